@@ -1,0 +1,16 @@
+//! Oolong's data structures and algorithms, with no knowledge of SWI-Prolog.
+#![forbid(unsafe_code)]
+
+mod bitset;
+mod chunked;
+pub mod context;
+mod error;
+mod host;
+pub mod schema;
+pub mod search;
+pub mod shape;
+pub mod term;
+pub mod world;
+
+pub use error::{Error, FileFault, Malformed, Poll, Result};
+pub use host::{Atom, Host};

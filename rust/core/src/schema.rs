@@ -1,0 +1,147 @@
+//! Attributes and class layouts. Both are interned and live as long as the process, so that
+//! worlds and snapshots in any thread can point at them without counting references.
+
+use crate::world::Value;
+use crate::Atom;
+use rustc_hash::FxHashMap;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// An attribute under its full name, `name(class)`. There is one for each full name.
+#[derive(Debug)]
+pub struct Attribute {
+    pub name: Atom,
+    pub class: Atom,
+    /// Depends on the spelling of the full name only.
+    pub hash: u64,
+}
+
+impl PartialEq for Attribute {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+const fn hidden(hash: u64) -> Attribute {
+    Attribute { name: Atom(0), class: Atom(0), hash }
+}
+
+/// The class of an instance that has left the class of its birth.
+pub static CLASS: Attribute = hidden(1);
+/// Has a value once the instance is deactivated.
+pub static STATUS: Attribute = hidden(2);
+/// The methods of one instance, as a value object.
+pub static METHODS: Attribute = hidden(3);
+
+/// The part of a type that can be decided without the host.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Type {
+    Any,
+    Between(i64, i64),
+    Float,
+    Number,
+    Atom,
+    OneOf(Vec<Atom>),
+    Instance(Atom),
+    Other,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Initial {
+    Value(Value),
+    Unbound,
+    /// A default that the host must build.
+    Other,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Field {
+    pub attribute: &'static Attribute,
+    pub kind: Type,
+    pub initial: Initial,
+}
+
+/// The attributes of a class's instances, inherited ones included.
+#[derive(Debug)]
+pub struct Layout {
+    pub class: Atom,
+    /// The class and its ancestors.
+    pub lineage: Vec<Atom>,
+    pub fields: Vec<Field>,
+    /// The field that each unambiguous short name stands for.
+    pub names: FxHashMap<Atom, u32>,
+    /// Whether the class leaves the built-in messages as they are.
+    pub standard: bool,
+    current: AtomicBool,
+}
+
+impl Layout {
+    pub fn new(
+        class: Atom,
+        lineage: Vec<Atom>,
+        fields: Vec<Field>,
+        names: FxHashMap<Atom, u32>,
+        standard: bool,
+    ) -> Self {
+        Layout { class, lineage, fields, names, standard, current: AtomicBool::new(false) }
+    }
+
+    /// Whether this is known to be the layout of the class as now declared.
+    #[inline]
+    pub fn is_current(&self) -> bool {
+        self.current.load(Relaxed)
+    }
+
+    pub fn offset(&self, attribute: &Attribute) -> Option<u32> {
+        self.fields.iter().position(|field| field.attribute == attribute).map(|at| at as u32)
+    }
+
+    fn same_as(&self, other: &Layout) -> bool {
+        (&self.lineage, &self.fields, &self.names, self.standard)
+            == (&other.lineage, &other.fields, &other.names, other.standard)
+    }
+}
+
+#[derive(Default)]
+pub struct Schema {
+    attributes: FxHashMap<(Atom, Atom), &'static Attribute>,
+    /// Every layout that each class has had.
+    layouts: FxHashMap<Atom, Vec<&'static Layout>>,
+    current: FxHashMap<Atom, &'static Layout>,
+}
+
+impl Schema {
+    pub fn attribute(&self, name: Atom, class: Atom) -> Option<&'static Attribute> {
+        self.attributes.get(&(name, class)).copied()
+    }
+
+    pub fn intern(&mut self, attribute: Attribute) -> &'static Attribute {
+        let key = (attribute.name, attribute.class);
+        self.attributes.entry(key).or_insert_with(|| Box::leak(Box::new(attribute)))
+    }
+
+    pub fn layout(&self, class: Atom) -> Option<&'static Layout> {
+        self.current.get(&class).copied()
+    }
+
+    /// Make `layout` current. An equal one is reused, so that a reload which leaves a class
+    /// as it was leaves its instances on the fast path.
+    pub fn define(&mut self, layout: Layout) {
+        let known = self.layouts.entry(layout.class).or_default();
+        let layout = known.iter().copied().find(|old| old.same_as(&layout)).unwrap_or_else(|| {
+            let new = &*Box::leak(Box::new(layout));
+            known.push(new);
+            new
+        });
+        if let Some(old) = self.current.insert(layout.class, layout) {
+            old.current.store(false, Relaxed);
+        }
+        layout.current.store(true, Relaxed);
+    }
+
+    /// The declarations changed: no layout is current until it is defined again.
+    pub fn invalidate(&mut self) {
+        for (_, layout) in std::mem::take(&mut self.current) {
+            layout.current.store(false, Relaxed);
+        }
+    }
+}

@@ -1,0 +1,279 @@
+//! The instances of a world, and the slots that hold their attributes.
+
+use super::{Date, Value, World};
+use crate::chunked::Chunked;
+use crate::schema::{Attribute, Layout, CLASS, STATUS};
+use crate::{Atom, Host};
+use rustc_hash::FxHashMap;
+
+pub(super) const NONE: u32 = u32::MAX;
+
+/// An instance as programs name it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum InstanceId {
+    /// Below 2^63.
+    Number(u64),
+    Name(Atom),
+}
+
+/// An instance by its place in the order of creation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ObjectId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct SlotId(pub u32);
+
+/// One attribute of one instance, in 16 bytes.
+pub(super) struct Slot {
+    initial: u64,
+    /// The entry of the last write, or `NONE`.
+    pub latest: u32,
+    /// The owner, over the tag of the initial value.
+    owner: u32,
+}
+
+impl Slot {
+    pub const OWNERS: u32 = 1 << 29;
+
+    pub fn new(owner: ObjectId, initial: Value) -> Slot {
+        let (tag, initial) = initial.pack();
+        Slot { initial, latest: NONE, owner: owner.0 << 3 | u32::from(tag) }
+    }
+
+    #[inline]
+    pub fn initial(&self) -> Value {
+        Value::unpack(self.owner as u8 & 7, self.initial)
+    }
+
+    pub fn owner(&self) -> ObjectId {
+        ObjectId(self.owner >> 3)
+    }
+}
+
+const NAMED: u64 = 1 << 63;
+
+pub(super) struct Object {
+    id: u64,
+    /// The layout at birth. Its slots are consecutive from `base`.
+    pub layout: &'static Layout,
+    pub base: u32,
+    /// The entry that created it.
+    pub entry: u32,
+}
+
+impl Object {
+    pub fn id(&self) -> InstanceId {
+        match self.id & NAMED {
+            0 => InstanceId::Number(self.id),
+            _ => InstanceId::Name(Atom(self.id ^ NAMED)),
+        }
+    }
+}
+
+type Gained = Vec<(&'static Attribute, SlotId)>;
+
+pub(super) struct Objects {
+    all: Chunked<Object>,
+    /// The first number and place of each run of consecutive numbers. Numbers only grow.
+    runs: Vec<(u64, u32)>,
+    named: FxHashMap<Atom, ObjectId>,
+    /// The slots added since birth. Most instances have none.
+    gained: FxHashMap<ObjectId, Gained>,
+}
+
+impl Objects {
+    pub fn new() -> Self {
+        Objects {
+            all: Chunked::new(),
+            runs: Vec::new(),
+            named: FxHashMap::default(),
+            gained: FxHashMap::default(),
+        }
+    }
+
+    pub fn len(&self) -> u32 {
+        self.all.len()
+    }
+
+    #[inline]
+    pub fn get(&self, object: ObjectId) -> &Object {
+        &self.all[object.0]
+    }
+
+    #[inline]
+    fn find(&self, id: InstanceId) -> Option<ObjectId> {
+        match id {
+            InstanceId::Name(name) => self.named.get(&name).copied(),
+            InstanceId::Number(number) => self.find_in_runs(number),
+        }
+    }
+
+    #[inline]
+    fn find_in_runs(&self, number: u64) -> Option<ObjectId> {
+        let (first, place) = match *self.runs.last()? {
+            last if last.0 <= number => last,
+            _ => self.runs[self.runs.partition_point(|run| run.0 <= number).checked_sub(1)?],
+        };
+        let place = u32::try_from(number - first).ok()?.checked_add(place)?;
+        (place < self.len() && self.all[place].id == number).then_some(ObjectId(place))
+    }
+
+    pub fn push(&mut self, id: InstanceId, layout: &'static Layout, base: u32, entry: u32) {
+        let place = self.len();
+        let id = match id {
+            InstanceId::Name(name) => {
+                self.named.insert(name, ObjectId(place));
+                name.0 | NAMED
+            }
+            InstanceId::Number(number) => {
+                if self
+                    .runs
+                    .last()
+                    .is_none_or(|&(first, at)| number != first + u64::from(place - at))
+                {
+                    self.runs.push((number, place));
+                }
+                number
+            }
+        };
+        self.all.push(Object { id, layout, base, entry });
+    }
+
+    pub fn pop(&mut self) {
+        match self.all.pop().map(|object| object.id()) {
+            Some(InstanceId::Name(name)) => drop(self.named.remove(&name)),
+            Some(InstanceId::Number(number)) if self.runs.last() == Some(&(number, self.len())) => {
+                self.runs.pop();
+            }
+            _ => {}
+        }
+    }
+
+    #[inline]
+    pub fn gained(&self, object: ObjectId) -> &[(&'static Attribute, SlotId)] {
+        if self.gained.is_empty() {
+            return &[];
+        }
+        self.gained.get(&object).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn push_gained(&mut self, object: ObjectId, attribute: &'static Attribute, slot: SlotId) {
+        self.gained.entry(object).or_default().push((attribute, slot));
+    }
+
+    pub fn pop_gained(&mut self, object: ObjectId) {
+        if let Some(gained) = self.gained.get_mut(&object) {
+            gained.pop();
+            if gained.is_empty() {
+                self.gained.remove(&object);
+            }
+        }
+    }
+}
+
+impl<H: Host> World<H> {
+    /// O(1) while numbers are dense, and O(log gaps) otherwise.
+    #[inline]
+    pub fn find(&self, id: InstanceId) -> Option<ObjectId> {
+        self.objects.find(id)
+    }
+
+    /// Whether an instance with this id may be created: names are unique, and numbers grow.
+    pub fn admits(&self, id: InstanceId) -> bool {
+        let InstanceId::Number(number) = id else { return self.find(id).is_none() };
+        let mut ids = (0..self.objects.len()).rev().map(|place| self.objects.all[place].id);
+        ids.find(|id| id & NAMED == 0).is_none_or(|last| last < number)
+    }
+
+    pub fn object_count(&self) -> u32 {
+        self.objects.len()
+    }
+
+    pub fn named_count(&self) -> usize {
+        self.objects.named.len()
+    }
+
+    pub fn id(&self, object: ObjectId) -> InstanceId {
+        self.objects.get(object).id()
+    }
+
+    /// The layout that the instance was born with.
+    #[inline]
+    pub fn layout(&self, object: ObjectId) -> &'static Layout {
+        self.objects.get(object).layout
+    }
+
+    /// Whether the instance is active, in the class of its birth, with no methods of its own.
+    #[inline]
+    pub fn is_plain(&self, object: ObjectId) -> bool {
+        self.objects.gained(object).is_empty()
+    }
+
+    /// A named instance is there from date 0, whenever this world first met it.
+    pub fn born(&self, object: ObjectId) -> Date {
+        let object = self.objects.get(object);
+        match object.id() {
+            InstanceId::Name(_) => 0,
+            InstanceId::Number(_) => self.log[object.entry].date(),
+        }
+    }
+
+    /// The slot of a field of [`World::layout`].
+    #[inline]
+    pub fn field(&self, object: ObjectId, offset: u32) -> SlotId {
+        SlotId(self.objects.get(object).base + offset)
+    }
+
+    pub fn slot(&self, object: ObjectId, attribute: &Attribute) -> Option<SlotId> {
+        match self.objects.gained(object).iter().find(|gained| gained.0 == attribute) {
+            Some(gained) => Some(gained.1),
+            None => Some(self.field(object, self.layout(object).offset(attribute)?)),
+        }
+    }
+
+    pub fn slots(&self, object: ObjectId) -> impl Iterator<Item = SlotId> + '_ {
+        let fields = 0..self.layout(object).fields.len() as u32;
+        let gained = self.objects.gained(object).iter().map(|gained| gained.1);
+        fields.map(move |offset| self.field(object, offset)).chain(gained)
+    }
+
+    pub fn owner(&self, slot: SlotId) -> ObjectId {
+        self.slots[slot.0].owner()
+    }
+
+    pub fn attribute(&self, slot: SlotId) -> &'static Attribute {
+        let owner = self.owner(slot);
+        let object = self.objects.get(owner);
+        match object.layout.fields.get((slot.0 - object.base) as usize) {
+            Some(field) => field.attribute,
+            None => {
+                let mut gained = self.objects.gained(owner).iter();
+                gained.find(|gained| gained.1 == slot).expect("a slot has an attribute").0
+            }
+        }
+    }
+
+    /// The value at `date` of an attribute that no layout has.
+    pub fn hidden_at(&mut self, object: ObjectId, hidden: &Attribute, date: Date) -> Value {
+        match self.objects.gained(object).iter().find(|gained| gained.0 == hidden) {
+            Some(&(_, slot)) => self.version_at(slot, date).0,
+            None => Value::Absent,
+        }
+    }
+
+    pub fn class_at(&mut self, object: ObjectId, date: Date) -> Atom {
+        match self.hidden_at(object, &CLASS, date) {
+            Value::Atom(class) => class,
+            _ => self.layout(object).class,
+        }
+    }
+
+    pub fn is_active_at(&mut self, object: ObjectId, date: Date) -> bool {
+        self.born(object) <= date && self.hidden_at(object, &STATUS, date) == Value::Absent
+    }
+
+    /// Whether the instance is active at the end of the log, whatever the view.
+    pub fn is_active(&self, object: ObjectId) -> bool {
+        !self.objects.gained(object).iter().any(|gained| *gained.0 == STATUS)
+    }
+}
