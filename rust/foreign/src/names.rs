@@ -1,0 +1,125 @@
+//! The atoms and functors that the predicates use, and helpers to build and walk terms.
+
+use crate::errors::type_error;
+use crate::ffi::{Functor, OwnedAtom, Res, Term, Terms};
+use oolong_core::Atom;
+use std::sync::LazyLock;
+
+pub fn atom(text: &str) -> Atom {
+    OwnedAtom::new(text.as_bytes()).expect("a name is valid text").forever()
+}
+
+pub fn functor(name: &str, arity: usize) -> Functor {
+    Functor::new(atom(name), arity)
+}
+
+macro_rules! names {
+    (atoms { $($atom:ident: $text:literal,)* } functors { $($functor:ident: $name:literal / $arity:literal,)* }) => {
+        pub struct Names {
+            $(pub $atom: Atom,)*
+            $(pub $functor: Functor,)*
+        }
+
+        pub static NAMES: LazyLock<Names> = LazyLock::new(|| Names {
+            $($atom: atom($text),)*
+            $($functor: functor($name, $arity),)*
+        });
+    };
+}
+
+names! {
+    atoms {
+        absent: "absent",
+        class: "class",
+        closed: "closed",
+        empty: "",
+        memory_limit: "oolong_memory_limit",
+        methods: "methods",
+        no: "false",
+        open: "open",
+        other: "other",
+        past: "past",
+        retired: "retired",
+        scope: "oolong_scope",
+        status: "status",
+        types: "oolong_types",
+        v: "v",
+        yes: "true",
+    }
+    functors {
+        all: "all" / 2,
+        assign: ":=" / 2,
+        cells: "$cells" / 5,
+        colon: ":" / 2,
+        hash: "#" / 1,
+        pair: "-" / 2,
+        small_leaf: "v" / 32,
+        leaf: "v" / 256,
+        value: "value" / 1,
+    }
+}
+
+pub fn build(functor: Functor, arguments: &[Term]) -> Res<Term> {
+    let handles = Terms::new(arguments.len())?;
+    for (at, &argument) in arguments.iter().enumerate() {
+        handles.get(at).put(argument)?;
+    }
+    let term = Term::new()?;
+    term.put_compound(functor, handles).map(|()| term)
+}
+
+/// `v(Argument...)`.
+pub fn tuple(arguments: &[Term]) -> Res<Term> {
+    build(Functor::new(NAMES.v, arguments.len()), arguments)
+}
+
+pub fn list(items: &[Term]) -> Res<Term> {
+    let list = Term::new()?;
+    list.unify_nil()?;
+    items.iter().rev().try_for_each(|&item| list.put_list(item, list)).map(|()| list)
+}
+
+pub fn atom_term(atom: Atom) -> Res<Term> {
+    Term::new().inspect(|term| term.put_atom(atom))
+}
+
+pub fn int_term(n: i64) -> Res<Term> {
+    let term = Term::new()?;
+    term.put_int(n).map(|()| term)
+}
+
+/// `#Name`.
+pub fn hashed(name: Atom) -> Res<Term> {
+    build(NAMES.hash, &[atom_term(name)?])
+}
+
+impl Term {
+    pub fn items(self) -> Res<Vec<Term>> {
+        let length = self.length().ok_or_else(|| type_error("list", self))?;
+        let (items, rest) = (Terms::new(length)?, self.copy()?);
+        Ok((0..length).map(|at| items.get(at)).filter(|&item| rest.get_list(item, rest)).collect())
+    }
+
+    pub fn args<const N: usize>(self) -> Res<[Term; N]> {
+        let arguments = Term::several::<N>()?;
+        let found = (1..).zip(arguments).all(|(at, into)| self.get_arg(at, into));
+        found.then_some(arguments).ok_or_else(|| type_error("compound", self))
+    }
+
+    #[inline]
+    pub fn need_atom(self) -> Res<Atom> {
+        self.atom().ok_or_else(|| type_error("atom", self))
+    }
+
+    pub fn need_number<T: TryFrom<i64>>(self) -> Res<T> {
+        self.int().and_then(|n| n.try_into().ok()).ok_or_else(|| type_error("nonneg", self))
+    }
+
+    pub fn is_true(self) -> bool {
+        self.atom() == Some(NAMES.yes)
+    }
+
+    pub fn unify_bool(self, truth: bool) -> Res {
+        self.unify_atom(if truth { NAMES.yes } else { NAMES.no })
+    }
+}

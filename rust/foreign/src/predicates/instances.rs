@@ -1,0 +1,215 @@
+//! The usual cases of reading, writing and creating, each in one call. When a case is not
+//! usual, or is an error, they change nothing and bind `Slow`, and Prolog takes over.
+
+use crate::cells::Cells;
+use crate::ffi::{define, Call, Kind, Res, Stop, Term, Truth};
+use crate::memory::is_over_limit;
+use crate::names::{hashed, NAMES};
+use crate::session::{instance_term, native, Session};
+use oolong_core::schema::{Field, Initial, Layout, Type};
+use oolong_core::world::{InstanceId, ObjectId, SlotId, Value};
+use smallvec::SmallVec;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+pub fn install() {
+    define(c"quick_get", 5, get);
+    define(c"quick_get", 6, get_dated);
+    define(c"quick_set", 5, set);
+    define(c"quick_set", 6, set_dated);
+    define(c"quick_new", 5, new);
+}
+
+/// The number of the next instance, in any world of this process.
+pub static NEXT_NUMBER: AtomicU64 = AtomicU64::new(1);
+
+/// The field that `name`, `name(#Class)` or `name(_)` stands for, if it is just one.
+#[inline]
+fn offset(layout: &Layout, attribute: Term) -> Option<u32> {
+    match attribute.atom() {
+        Some(name) => layout.names.get(&name).copied(),
+        None => offset_of_compound(layout, attribute),
+    }
+}
+
+fn offset_of_compound(layout: &Layout, attribute: Term) -> Option<u32> {
+    let name = attribute.functor().filter(|functor| functor.arity() == 1)?.name();
+    let class = attribute.arg(1).ok()?;
+    if class.is_variable() {
+        let offset = *layout.names.get(&name)?;
+        class.unify(hashed(layout.fields[offset as usize].attribute.class).ok()?).ok()?;
+        return Some(offset);
+    }
+    let class = (class.is(NAMES.hash) && class.get_arg(1, class)).then(|| class.atom())??;
+    let named = |field: &Field| (field.attribute.name, field.attribute.class) == (name, class);
+    layout.fields.iter().position(named).map(|at| at as u32)
+}
+
+impl Session<'_> {
+    #[inline(always)]
+    fn usual_slot(
+        &mut self,
+        object: ObjectId,
+        attribute: Term,
+    ) -> Option<(SlotId, &'static Field)> {
+        let layout = self.layout(object);
+        if self.is_plain(object) && layout.is_current() && layout.standard {
+            let offset = offset(layout, attribute)?;
+            return Some((self.field(object, offset), &layout.fields[offset as usize]));
+        }
+        self.altered_slot(object, attribute)
+    }
+
+    fn altered_slot(
+        &mut self,
+        object: ObjectId,
+        attribute: Term,
+    ) -> Option<(SlotId, &'static Field)> {
+        let class = self.ordinary_class(object)?;
+        let layout = self.caches().layout(class).filter(|layout| layout.standard)?;
+        let field = &layout.fields[offset(layout, attribute)? as usize];
+        let slot = self.slot(object, field.attribute)?;
+        (self.value(slot) != Value::Absent).then_some((slot, field))
+    }
+
+    #[inline]
+    fn accepts(&mut self, wanted: &Type, term: Term, native: Option<Value>) -> bool {
+        match (wanted, native) {
+            (Type::Between(low, high), Some(Value::Int(n))) => (*low..=*high).contains(&n),
+            (Type::Any, _) | (Type::Number, Some(Value::Int(_))) => true,
+            (Type::Float | Type::Number, Some(Value::Float(_))) => true,
+            (Type::Atom, _) => term.is_text_atom(),
+            (Type::OneOf(atoms), Some(Value::Atom(atom))) => atoms.contains(&atom),
+            (Type::Instance(wanted), None) => {
+                let class = self.object(term).and_then(|object| self.ordinary_class(object));
+                let layout = class.and_then(|class| self.caches().layout(class));
+                layout.is_some_and(|layout| layout.lineage.contains(wanted))
+            }
+            _ => false,
+        }
+    }
+
+    /// Past the memory limit, Prolog collects garbage before it gives up.
+    #[inline]
+    fn may_write(&self) -> bool {
+        !(self.view().closed || Cells::starts_leaf(self.steps()) && is_over_limit())
+    }
+}
+
+/// `quick_get(+World, @O, @Attribute, ?Value, -Slow)`
+fn get(call: &Call) -> Res {
+    let [world, receiver, attribute, value, slow] = call.arguments();
+    let mut session = Session::open(call, world)?;
+    let Some(object) = session.object(receiver) else { return slow.unify_nil() };
+    let Some((slot, _)) = session.usual_slot(object, attribute) else { return slow.unify_nil() };
+    let found = match session.view().date {
+        None => session.value(slot),
+        Some(date) if session.born(object) <= date => session.version_at(slot, date).0,
+        Some(_) => return slow.unify_nil(),
+    };
+    session.unify(value, found)
+}
+
+/// `quick_get(+World, @O, @Attribute, ?Value, ?Date, -Slow)`
+fn get_dated(call: &Call) -> Res {
+    let [world, receiver, attribute, value, date, slow] = call.arguments();
+    let mut session = Session::open(call, world)?;
+    let now = session.now();
+    let object = session.object(receiver);
+    let object = object.filter(|&object| session.is_plain(object) && session.born(object) <= now);
+    let Some(object) = object else { return slow.unify_nil() };
+    let Some((slot, _)) = session.usual_slot(object, attribute) else { return slow.unify_nil() };
+    let found = if let Some(date) = date.int() {
+        let date = u64::try_from(date).map_err(|_| Stop)?;
+        (session.born(object).max(session.horizon())..=now).contains(&date).or_stop()?;
+        session.version_at(slot, date).0
+    } else if date.is_variable() {
+        let (found, written) = session.version_at(slot, now);
+        date.unify_int(written as i64).map(|()| found)?
+    } else {
+        return slow.unify_nil();
+    };
+    session.unify(value, found)
+}
+
+/// `quick_set(+World, @O, @Attribute, @Value, -Slow)`
+fn set(call: &Call) -> Res {
+    let [world, receiver, attribute, value, slow] = call.arguments();
+    write(Session::open(call, world)?, [receiver, attribute, value], None, slow)
+}
+
+/// `quick_set(+World, @O, @Attribute, @Value, ?Date, -Slow)`
+fn set_dated(call: &Call) -> Res {
+    let [world, receiver, attribute, value, date, slow] = call.arguments();
+    if !date.is_variable() {
+        return slow.unify_nil();
+    }
+    write(Session::open(call, world)?, [receiver, attribute, value], Some(date), slow)
+}
+
+#[inline(always)]
+fn write(mut session: Session, arguments: [Term; 3], dated: Option<Term>, slow: Term) -> Res {
+    let [receiver, attribute, term] = arguments;
+    let found = session.object(receiver).and_then(|object| session.usual_slot(object, attribute));
+    let Some((slot, field)) = found else { return slow.unify_nil() };
+    let kind = term.kind();
+    let native = native(term, kind);
+    if !(session.may_write() && session.accepts(&field.kind, term, native)) {
+        return slow.unify_nil();
+    }
+    let old = session.value(slot);
+    let date = session.clock() + u64::from(session.advances(old)?);
+    dated.map_or(Ok(()), |dated| dated.unify_int(date as i64))?;
+    let value = session.begin_value(term, kind, native)?;
+    session.write(slot, value, date);
+    Ok(())
+}
+
+/// `quick_new(+World, @Class, -O, @Inits, -Slow)`
+fn new(call: &Call) -> Res {
+    let [world, class, instance, inits, slow] = call.arguments();
+    let mut session = Session::open(call, world)?;
+    let [init, rest, attribute] = Term::several()?;
+    let name = (class.is(NAMES.hash) && class.get_arg(1, init)).then(|| init.atom()).flatten();
+    let layout = name.and_then(|name| session.caches().layout(name));
+    let usual = |layout: &&Layout| {
+        layout.standard && instance.kind() == Kind::Variable && session.may_write()
+    };
+    let Some(layout) = layout.filter(usual) else { return slow.unify_nil() };
+
+    let mut values: SmallVec<[_; 8]> = smallvec::smallvec![Value::Absent; layout.fields.len()];
+    let mut given: SmallVec<[_; 8]> = smallvec::smallvec![false; layout.fields.len()];
+    let mut terms = SmallVec::<[_; 8]>::new();
+    rest.put(inits)?;
+    while rest.get_list(init, rest) {
+        let at = (init.is(NAMES.assign) && init.get_arg(1, attribute))
+            .then(|| offset(layout, attribute));
+        let Some(at) = at.flatten().map(|at| at as usize) else { return slow.unify_nil() };
+        let term = init.arg(2)?;
+        let native = native(term, term.kind());
+        if std::mem::replace(&mut given[at], true)
+            || !session.accepts(&layout.fields[at].kind, term, native)
+        {
+            return slow.unify_nil();
+        }
+        match native {
+            Some(number @ (Value::Int(_) | Value::Float(_))) => values[at] = number,
+            _ => terms.push((at, term)),
+        }
+    }
+    if !rest.is_nil() {
+        return slow.unify_nil();
+    }
+    for (at, field) in layout.fields.iter().enumerate().filter(|(at, _)| !given[*at]) {
+        match field.initial {
+            Initial::Value(default) => values[at] = default,
+            Initial::Unbound => terms.push((at, Term::new()?)),
+            Initial::Other => return slow.unify_nil(),
+        }
+    }
+    let number = NEXT_NUMBER.fetch_add(1, Relaxed);
+    instance.unify(instance_term(class, number)?)?;
+    session.begin_values(&terms, &mut values)?;
+    let date = session.clock();
+    session.create(InstanceId::Number(number), layout, &values, date);
+    Ok(())
+}

@@ -1,0 +1,10 @@
+//! The foreign predicates, by subject. Each is documented by its Prolog head.
+
+pub mod classes;
+pub mod instances;
+pub mod objects;
+pub mod resources;
+pub mod search;
+pub mod terms;
+pub mod versions;
+pub mod worlds;

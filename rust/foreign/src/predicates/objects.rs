@@ -1,0 +1,166 @@
+//! Value objects.
+
+use crate::errors::{domain_error, type_error};
+use crate::ffi::{define, Call, Functor, Res, Stop, Term, Terms, Truth};
+use crate::memory::Pace;
+use crate::names::{atom_term, build, list, NAMES};
+use crate::store::{self, need_label, Shape};
+use oolong_core::Atom;
+use rustc_hash::FxHashSet;
+
+pub fn install() {
+    define(c"object_make", 3, make);
+    define(c"object_ext", 5, |call: &Call| put(call, true, false));
+    define(c"object_over", 5, |call: &Call| put(call, false, true));
+    define(c"object_ext_or_over", 5, |call: &Call| put(call, true, true));
+    define(c"object_labels", 2, labels);
+    define(c"object_slot", 3, slot);
+    define(c"select_slot", 3, select_slot);
+    define(c"select_field", 4, select_field);
+    define(c"lift_definition", 5, lift_definition);
+    define(c"slot_definition", 2, slot_definition);
+    define(c"slot_compiled", 2, slot_compiled);
+    define(c"add_result", 3, add_result);
+}
+
+/// `object_make(+Module, +Pairs, -O)`
+fn make(call: &Call) -> Res {
+    let [module, pairs, object] = call.arguments();
+    let (mut labels, mut slots, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
+    let mut pace = Pace::default();
+    for pair in pairs.items()? {
+        pace.step()?;
+        let [label, definition] =
+            pair.is(NAMES.pair).then(|| pair.args()).ok_or_else(|| type_error("pair", pair))??;
+        let name = need_label(label)?;
+        seen.insert(name).then_some(()).ok_or_else(|| domain_error("unique_label", label))?;
+        labels.push(name);
+        slots.push(store::slot(module, name, definition)?);
+    }
+    object.unify(build(store::shape_with(labels.into_iter())?.functor, &slots)?)
+}
+
+/// `object_ext(+Module, +O, +Label, +Definition, -O1)`, and the same for the other two.
+#[inline(always)]
+fn put(call: &Call, may_add: bool, may_replace: bool) -> Res {
+    let [module, object, label, definition, result] = call.arguments();
+    let shape = store::shape(object).ok_or_else(|| type_error("object", object))?;
+    let found = label.atom().and_then(|name| Some((name, shape.argument(name)?)));
+    let name = found.map_or_else(|| need_label(label), |found| Ok(found.0))?;
+    let slot = store::slot(module, name, definition)?;
+    let (new, place) = match found {
+        Some((_, place)) if may_replace => (shape, place),
+        None if may_add => (store::extended(shape, name)?, shape.labels.len() + 1),
+        _ => return Err(Stop),
+    };
+    let slots = Terms::new(new.labels.len())?;
+    for at in (1..=shape.labels.len()).filter(|&at| at != place) {
+        object.get_arg(at, slots.get(at - 1));
+    }
+    let built = slots.get(place - 1);
+    built.put(slot)?;
+    built.put_compound(new.functor, slots)?;
+    result.unify(built)
+}
+
+/// The shape of an object that is sound in every slot.
+fn checked_shape(object: Term) -> Res<&'static Shape> {
+    let (shape, slot) = (store::shape(object).ok_or(Stop)?, Term::new()?);
+    let sound = |(at, &label)| object.get_arg(at, slot) && store::is_slot(slot, label);
+    (1..).zip(&shape.labels).all(sound).or_stop().map(|()| shape)
+}
+
+/// `object_labels(@O, -Labels)`: fails if O is no object.
+fn labels(call: &Call) -> Res {
+    let [object, labels] = call.arguments();
+    let terms = checked_shape(object)?.labels.iter().map(|&label| atom_term(label));
+    labels.unify(list(&terms.collect::<Res<Vec<_>>>()?)?)
+}
+
+#[inline]
+fn find_slot(object: Term, label: Atom) -> Option<Term> {
+    object.arg(store::shape(object)?.argument(label)?).ok()
+}
+
+/// `object_slot(+O, +Label, -Slot)`
+fn slot(call: &Call) -> Res {
+    let [object, label, slot] = call.arguments();
+    slot.unify(find_slot(object, label.need_atom()?).ok_or(Stop)?)
+}
+
+/// The arities that a slot answers to, if `method/3` is ready to run it.
+#[inline]
+fn arities(slot: Functor) -> Option<&'static [usize]> {
+    match slot == NAMES.value {
+        true => Some(&[1]),
+        false => store::form_of(slot)?.arities.get().map(Vec::as_slice),
+    }
+}
+
+/// The part of `route/4` for value objects.
+pub fn route(object: Term, selector: Functor, key: Term) -> Res {
+    let answers = |slot: &Term| {
+        slot.functor().and_then(arities).is_some_and(|all| all.contains(&selector.arity()))
+    };
+    find_slot(object, selector.name()).filter(answers).map_or(Ok(()), |slot| key.unify(slot))
+}
+
+/// `select_slot(@O, +Label, -Key)`: Key is the slot, or `other` if Prolog must look closer.
+fn select_slot(call: &Call) -> Res {
+    let [object, label, key] = call.arguments();
+    match find_slot(object, label.need_atom()?) {
+        Some(slot) if slot.functor().and_then(arities).is_some() => key.unify(slot),
+        _ => key.unify_atom(NAMES.other),
+    }
+}
+
+/// `select_field(@O, +Label, ?Value, -Key)`: as `select_slot/3`, but a field answers at once
+/// and leaves Key unbound.
+fn select_field(call: &Call) -> Res {
+    let [object, label, value, key] = call.arguments();
+    match find_slot(object, label.need_atom()?).and_then(|slot| Some((slot, slot.functor()?))) {
+        Some((slot, functor)) if functor == NAMES.value => slot.unify_arg(1, value),
+        Some((slot, functor)) if arities(functor).is_some() => key.unify(slot),
+        _ => key.unify_atom(NAMES.other),
+    }
+}
+
+/// `lift_definition(+Module, +Label, +Definition, +Shared, -Slot)`
+fn lift_definition(call: &Call) -> Res {
+    let [module, label, definition, shared, slot] = call.arguments();
+    slot.unify(store::lift(module, need_label(label)?, definition, &shared.items()?)?)
+}
+
+/// `slot_definition(+Slot, -Definition)`
+fn slot_definition(call: &Call) -> Res {
+    let [slot, definition] = call.arguments();
+    definition.unify(store::definition(slot)?)
+}
+
+/// `slot_compiled(+Slot, ?Arities)`: say that a method is compiled, or ask.
+fn slot_compiled(call: &Call) -> Res {
+    let [slot, known] = call.arguments();
+    let functor = slot.functor().ok_or(Stop)?;
+    if !known.is_variable() {
+        let given = known.items()?.into_iter().map(Term::need_number).collect::<Res<_>>()?;
+        store::form_of(functor).ok_or(Stop)?.arities.get_or_init(|| given);
+    }
+    let terms =
+        arities(functor).ok_or(Stop)?.iter().map(|&arity| crate::names::int_term(arity as i64));
+    known.unify(list(&terms.collect::<Res<Vec<_>>>()?)?)
+}
+
+/// `add_result(+Message, ?Result, -Longer)`: Longer is Message with one more argument.
+fn add_result(call: &Call) -> Res {
+    let [message, result, longer] = call.arguments();
+    let functor = message.functor().ok_or_else(|| type_error("callable", message))?;
+    let arity = functor.arity();
+    let arguments = Terms::new(arity + 1)?;
+    for at in 0..arity {
+        message.get_arg(at + 1, arguments.get(at));
+    }
+    let built = arguments.get(arity);
+    built.put(result)?;
+    built.put_compound(Functor::new(functor.name(), arity + 1), arguments)?;
+    longer.unify(built)
+}

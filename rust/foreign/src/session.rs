@@ -1,0 +1,261 @@
+//! A world during one call: brought in step with its cells, and with its values and instances
+//! translated to and from terms.
+
+use crate::cells::Cells;
+use crate::errors::{busy, plain_error, type_error};
+use crate::ffi::{BlobType, Call, Kind, Owned, Prolog, Res, Stop, Term, Truth};
+use crate::names::{atom_term, build, hashed, int_term, list, tuple, NAMES};
+use crate::predicates::classes::Caches;
+use oolong_core::schema::{Attribute, CLASS, METHODS, STATUS};
+use oolong_core::world::{InstanceId, Location, ObjectId, TermId, Value};
+use oolong_core::Atom;
+use std::cell::RefMut;
+
+pub type World = oolong_core::world::World<Prolog>;
+
+struct State {
+    world: World,
+    caches: Caches,
+}
+
+static WORLD: BlobType<Owned<State>> = BlobType::new(c"oolong_world");
+
+/// The term that stands for a world.
+pub fn world_term(world: World) -> Res<Term> {
+    let blob = Term::new()?;
+    WORLD.put(blob, Owned::new(State { world, caches: Caches::default() }));
+    Cells::create(blob)
+}
+
+/// A receiver that is not a value object, as it is written.
+#[derive(Clone, Copy)]
+pub enum Written {
+    Name(Atom),
+    Instance(Atom, u64),
+}
+
+/// The value of an atomic term that the core can hold.
+#[inline]
+pub fn native(term: Term, kind: Kind) -> Option<Value> {
+    match kind {
+        Kind::Integer => term.whole().map(Value::Int),
+        Kind::Atom => term.atom().map(Value::Atom),
+        Kind::Float => term.float().map(|x| Value::Float(x.to_bits())),
+        _ => None,
+    }
+}
+
+pub struct Session<'call> {
+    state: RefMut<'call, State>,
+    cells: Cells,
+    root: Term,
+    scratch: [Term; 2],
+}
+
+impl std::ops::Deref for Session<'_> {
+    type Target = World;
+
+    #[inline]
+    fn deref(&self) -> &World {
+        &self.state.world
+    }
+}
+
+impl std::ops::DerefMut for Session<'_> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut World {
+        &mut self.state.world
+    }
+}
+
+impl<'call> Session<'call> {
+    #[inline(always)]
+    pub fn open(call: &'call Call, root: Term) -> Res<Self> {
+        let [leaf, a, b] = Term::several()?;
+        let blob = root.get_arg(1, a).then(|| WORLD.get(call, a)).flatten();
+        let blob = blob.ok_or_else(|| type_error("world", root))?;
+        let mut state = blob.borrow().ok_or_else(|| busy(a))?;
+        let mut cells = Cells::new(root, leaf);
+        let steps = cells.bound(state.world.steps(), a);
+        if steps < state.world.steps() {
+            state.world.unwind(steps);
+        }
+        Ok(Session { state, cells, root, scratch: [a, b] })
+    }
+
+    #[inline]
+    pub fn caches(&mut self) -> &mut Caches {
+        self.state.caches.refresh()
+    }
+
+    /// Bind the cell of the next step, which the caller must then take without fail.
+    #[inline]
+    pub fn begin(&mut self, content: Term) -> Res {
+        let cell = self.steps();
+        if Cells::starts_leaf(cell) {
+            self.check_room().map_err(plain_error(content))?;
+        }
+        self.cells.bind(cell, content)
+    }
+
+    /// [`Session::begin`] for a step that keeps nothing on the stacks.
+    #[inline]
+    pub fn begin_empty(&mut self) -> Res {
+        self.scratch[0].put_atom(NAMES.yes);
+        self.begin(self.scratch[0])
+    }
+
+    /// Begin a step that stores one term. An atom goes in the cell too, which keeps it alive.
+    #[inline]
+    pub fn begin_value(&mut self, term: Term, kind: Kind, native: Option<Value>) -> Res<Value> {
+        match (native, kind) {
+            (Some(value @ Value::Float(_)), _) => self.begin_empty().map(|()| value),
+            (Some(value), _) => self.begin(term).map(|()| value),
+            (None, Kind::Variable) => {
+                self.begin(build(NAMES.value, &[term])?).map(|()| self.term(1))
+            }
+            (None, _) => self.begin(term).map(|()| self.term(0)),
+        }
+    }
+
+    /// Begin a step that stores several terms, each at its place in `values`.
+    pub fn begin_values(&mut self, terms: &[(usize, Term)], values: &mut [Value]) -> Res {
+        let mut kept = smallvec::SmallVec::<[Term; 8]>::new();
+        let mut stacked = smallvec::SmallVec::<[(usize, u32); 8]>::new();
+        for &(at, term) in terms {
+            let value = native(term, term.kind());
+            if matches!(value, None | Some(Value::Atom(_))) {
+                kept.push(term);
+            }
+            match value {
+                Some(value) => values[at] = value,
+                None => stacked.push((at, kept.len() as u32)),
+            }
+        }
+        match kept[..] {
+            [] => self.begin_empty()?,
+            _ => self.begin(tuple(&kept)?)?,
+        }
+        stacked.sort_unstable();
+        for (at, argument) in stacked {
+            values[at] = self.term(argument);
+        }
+        Ok(())
+    }
+
+    pub fn fetch_at(&mut self, location: Location, into: Term) -> Res {
+        let found = self.cells.get(location.cell, into)
+            && (location.argument == 0 || into.get_arg(location.argument as usize, into));
+        found.or_stop()
+    }
+
+    pub fn fetch(&mut self, id: TermId) -> Res<Term> {
+        let term = Term::new()?;
+        self.fetch_at(self.location(id), term).map(|()| term)
+    }
+
+    /// Fails for an absent value.
+    #[inline]
+    pub fn unify(&mut self, term: Term, value: Value) -> Res {
+        match value {
+            Value::Int(n) => term.unify_int(n),
+            Value::Atom(atom) => term.unify_atom(atom),
+            Value::Float(bits) => term.unify_float(f64::from_bits(bits)),
+            Value::Term(id) => {
+                self.fetch_at(self.location(id), self.scratch[0])?;
+                term.unify(self.scratch[0])
+            }
+            Value::Absent => Err(Stop),
+        }
+    }
+
+    /// `value(Value)`, or `absent`.
+    pub fn optional(&mut self, value: Value) -> Res<Term> {
+        if value == Value::Absent {
+            return atom_term(NAMES.absent);
+        }
+        let term = Term::new()?;
+        self.unify(term, value)?;
+        build(NAMES.value, &[term])
+    }
+
+    /// Whether writing over this value advances the clock.
+    #[inline]
+    pub fn advances(&mut self, old: Value) -> Res<bool> {
+        let Value::Term(id) = old else { return Ok(old != Value::Absent) };
+        let [term, module] = self.scratch;
+        self.fetch_at(self.location(id), term)?;
+        if !term.is_variable() {
+            return Ok(true);
+        }
+        let mut more = term.get_attributes(term);
+        while more && term.get_arg(1, module) {
+            if module.atom().is_none_or(|module| module != NAMES.types && module != NAMES.scope) {
+                return Ok(true);
+            }
+            more = term.get_arg(3, term);
+        }
+        Ok(false)
+    }
+
+    /// A retired world knows no receiver, so code that fetched it earlier takes the slow path.
+    #[inline]
+    pub fn written(&self, receiver: Term) -> Option<Written> {
+        let ([a, b], hash) = (self.scratch, NAMES.hash);
+        (!self.view().retired && receiver.is(hash) && receiver.get_arg(1, a)).then_some(())?;
+        if !a.get_list(b, a) {
+            return a.atom().map(Written::Name);
+        }
+        let class = (b.is(hash) && b.get_arg(1, b)).then(|| b.atom())??;
+        let number = (a.get_list(b, a) && a.is_nil()).then(|| b.int())??;
+        Some(Written::Instance(class, number.try_into().ok()?))
+    }
+
+    #[inline]
+    pub fn object_of(&self, written: Written) -> Option<ObjectId> {
+        match written {
+            Written::Name(name) => self.find(InstanceId::Name(name)),
+            Written::Instance(class, number) => self
+                .find(InstanceId::Number(number))
+                .filter(|&found| self.layout(found).class == class),
+        }
+    }
+
+    #[inline]
+    pub fn object(&self, receiver: Term) -> Option<ObjectId> {
+        self.object_of(self.written(receiver)?)
+    }
+
+    pub fn object_term(&self, object: ObjectId) -> Res<Term> {
+        match self.id(object) {
+            InstanceId::Name(name) => hashed(name),
+            InstanceId::Number(number) => instance_term(hashed(self.layout(object).class)?, number),
+        }
+    }
+
+    pub fn root(&self) -> Term {
+        self.root
+    }
+}
+
+/// `#[Class, Number]`.
+pub fn instance_term(class: Term, number: u64) -> Res<Term> {
+    build(NAMES.hash, &[list(&[class, int_term(number as i64)?])?])
+}
+
+fn hidden() -> [(Atom, &'static Attribute); 3] {
+    [(NAMES.class, &CLASS), (NAMES.status, &STATUS), (NAMES.methods, &METHODS)]
+}
+
+/// The hidden attribute that an atom names.
+pub fn hidden_attribute(name: Atom) -> Option<&'static Attribute> {
+    hidden().into_iter().find(|hidden| hidden.0 == name).map(|hidden| hidden.1)
+}
+
+/// `name(#Class)`, or the atom that names a hidden attribute.
+pub fn attribute_term(attribute: &Attribute) -> Res<Term> {
+    match hidden().into_iter().find(|hidden| hidden.1 == attribute) {
+        Some((name, _)) => atom_term(name),
+        None => build(crate::ffi::Functor::new(attribute.name, 1), &[hashed(attribute.class)?]),
+    }
+}

@@ -1,0 +1,195 @@
+//! The object store: what the names of objects and of their slots mean.
+//!
+//! A slot is `value(Term)`, or a method: the key of its form, with its captures as arguments.
+//! Names spell their meaning, so these tables are only caches, keyed by functor.
+
+use crate::errors::{core_error, type_error};
+use crate::ffi::{with_text, Functor, Kind, OwnedAtom, Res, Stop, Term, Truth};
+use crate::graphs::{export, Imported, Objects};
+use crate::memory::{check_limit, poll};
+use crate::names::{build, tuple, NAMES};
+use oolong_core::term::{form, Graph, NodeId, ROOT};
+use oolong_core::{shape, Atom};
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
+
+pub struct Shape {
+    pub functor: Functor,
+    pub labels: Vec<Atom>,
+    /// Empty when the labels are few enough to scan.
+    positions: FxHashMap<Atom, usize>,
+}
+
+impl Shape {
+    /// The argument that holds a label's slot.
+    #[inline]
+    pub fn argument(&self, label: Atom) -> Option<usize> {
+        match self.positions.is_empty() {
+            true => self.labels.iter().position(|&known| known == label).map(|at| at + 1),
+            false => self.positions.get(&label).copied(),
+        }
+    }
+}
+
+pub struct Form {
+    graph: Graph,
+    label: Atom,
+    /// Set once Prolog has compiled the form.
+    pub arities: OnceLock<Vec<usize>>,
+}
+
+#[derive(Clone, Copy)]
+enum Meaning {
+    Object(&'static Shape),
+    Method(&'static Form),
+    Plain,
+}
+
+static MEANINGS: LazyLock<Mutex<FxHashMap<Functor, Meaning>>> = LazyLock::new(Mutex::default);
+
+thread_local! {
+    // These say the same in every engine, so sharing them within an OS thread is right.
+    static KNOWN: RefCell<FxHashMap<Functor, Meaning>> = RefCell::default();
+    static EXTENSIONS: RefCell<FxHashMap<(Functor, Atom), &'static Shape>> = RefCell::default();
+}
+
+#[inline]
+fn meaning(functor: Functor) -> Meaning {
+    KNOWN.with_borrow(|known| known.get(&functor).copied()).unwrap_or_else(|| learn(functor))
+}
+
+#[cold]
+fn learn(functor: Functor) -> Meaning {
+    let mut meanings = MEANINGS.lock().unwrap_or_else(PoisonError::into_inner);
+    let meaning = *meanings.entry(functor).or_insert_with(|| {
+        let read = |text: &[u8]| read_shape(functor, text).or_else(|| read_form(functor, text));
+        with_text(functor.name(), read).flatten().unwrap_or(Meaning::Plain)
+    });
+    KNOWN.with_borrow_mut(|known| known.insert(functor, meaning));
+    meaning
+}
+
+fn read_shape(functor: Functor, text: &[u8]) -> Option<Meaning> {
+    let labels = shape::labels(text, functor.arity())?;
+    let labels = labels.iter().map(|label| OwnedAtom::new(label).ok().map(OwnedAtom::forever));
+    let labels: Vec<_> = labels.collect::<Option<_>>()?;
+    let positions = labels.iter().copied().zip(1..).filter(|_| labels.len() > 16).collect();
+    Some(Meaning::Object(Box::leak(Box::new(Shape { functor, labels, positions }))))
+}
+
+fn read_form(functor: Functor, text: &[u8]) -> Option<Meaning> {
+    let graph =
+        form::unfold(text).filter(|graph| graph.arguments(ROOT).len() == 3 + functor.arity())?;
+    let label = OwnedAtom::new(graph.callable(graph.arguments(ROOT)[0])?.0).ok()?.forever();
+    Some(Meaning::Method(Box::leak(Box::new(Form { graph, label, arities: OnceLock::new() }))))
+}
+
+#[inline]
+pub fn shape_of(functor: Functor) -> Option<&'static Shape> {
+    match meaning(functor) {
+        Meaning::Object(shape) => Some(shape),
+        _ => None,
+    }
+}
+
+#[inline]
+pub fn form_of(functor: Functor) -> Option<&'static Form> {
+    match meaning(functor) {
+        Meaning::Method(form) => Some(form),
+        _ => None,
+    }
+}
+
+/// The shape of a term that is an object. The empty object is an atom.
+#[inline]
+pub fn shape(term: Term) -> Option<&'static Shape> {
+    shape_of(term.functor()?)
+}
+
+fn label_text(label: Atom) -> Vec<u8> {
+    with_text(label, <[u8]>::to_vec).unwrap_or_default()
+}
+
+/// The shape with these labels, which must be distinct text atoms.
+pub fn shape_with(labels: impl Iterator<Item = Atom>) -> Res<&'static Shape> {
+    check_limit()?;
+    let texts: Vec<_> = labels.map(label_text).collect();
+    let name = OwnedAtom::new(&shape::name(texts.iter().map(Vec::as_slice)))?;
+    shape_of(Functor::new(name.0, texts.len())).ok_or(Stop)
+}
+
+pub fn extended(shape: &'static Shape, label: Atom) -> Res<&'static Shape> {
+    let key = (shape.functor, label);
+    if let Some(known) = EXTENSIONS.with_borrow(|known| known.get(&key).copied()) {
+        return Ok(known);
+    }
+    let new = shape_with(shape.labels.iter().copied().chain([label]))?;
+    EXTENSIONS.with_borrow_mut(|known| known.insert(key, new));
+    Ok(new)
+}
+
+/// The shape with the same labels in the order of their text.
+pub fn sorted(shape: &Shape) -> Res<&'static Shape> {
+    let mut labels = shape.labels.clone();
+    labels.sort_by_cached_key(|&label| label_text(label));
+    shape_with(labels.into_iter())
+}
+
+pub fn need_label(label: Term) -> Res<Atom> {
+    let atom = label.atom().filter(|_| label.is_text_atom());
+    atom.ok_or_else(|| type_error("atom", label))
+}
+
+/// Whether `slot` can stand under `label`.
+pub fn is_slot(slot: Term, label: Atom) -> bool {
+    slot.is(NAMES.value) || slot.functor().and_then(form_of).is_some_and(|form| form.label == label)
+}
+
+/// The slot for a definition, which may be a slot already.
+#[inline]
+pub fn slot(module: Term, label: Atom, definition: Term) -> Res<Term> {
+    match is_slot(definition, label) {
+        true => Ok(definition),
+        false => lift(module, label, definition, &[]),
+    }
+}
+
+/// The slot for a definition. `all/1` leaves the `shared` variables alone.
+pub fn lift(module: Term, label: Atom, definition: Term, shared: &[Term]) -> Res<Term> {
+    let (mut module, mut definition) = (module, definition);
+    if definition.is(NAMES.colon) && definition.arg(1)?.is_text_atom() {
+        [module, definition] = definition.args()?;
+    }
+    if definition.is(NAMES.value) {
+        return Ok(definition);
+    }
+    let imported = Imported::new(tuple(&[&[definition], shared].concat())?, Objects::Opaque)?;
+    let (root, shared): (&NodeId, _) = imported.graph.arguments(ROOT).split_first().ok_or(Stop)?;
+    let names = (&label_text(label)[..], &label_text(module.need_atom()?)[..]);
+    let lifted = form::lift(&imported.graph, *root, names, shared, &mut poll())
+        .map_err(|error| core_error(error, definition, |node| imported.term(node)))?;
+    let captures =
+        lifted.captures.iter().map(|&node| imported.term(node)).collect::<Res<Vec<_>>>()?;
+    build(Functor::new(OwnedAtom::new(&lifted.key)?.0, captures.len()), &captures)
+}
+
+/// The definition in a slot, with fresh bound variables. One with a body is `Module:Def`.
+pub fn definition(slot: Term) -> Res<Term> {
+    if slot.is(NAMES.value) {
+        return Ok(slot);
+    }
+    let known =
+        matches!(slot.kind(), Kind::Atom | Kind::Compound).then(|| slot.functor()).flatten();
+    let form = known.and_then(form_of).ok_or_else(|| type_error("definition", slot))?;
+    let unfolded = export(&form.graph, None)?;
+    let capture = Term::new()?;
+    for at in 1..=form.graph.arguments(ROOT).len() - 3 {
+        slot.get_arg(at, capture).or_stop()?;
+        unfolded.unify_arg(3 + at, capture)?;
+    }
+    match unfolded.args()? {
+        [_, module, definition] if module.atom() == Some(NAMES.empty) => Ok(definition),
+        [_, module, definition] => build(NAMES.colon, &[module, definition]),
+    }
+}
