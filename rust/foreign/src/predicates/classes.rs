@@ -1,7 +1,7 @@
 //! What Prolog has worked out from the declarations: layouts, and the routes of messages.
 
 use crate::errors::type_error;
-use crate::ffi::{define, Call, Functor, OwnedAtom, Prolog, Res, Stop, Term, Truth};
+use crate::ffi::{define, Call, Functor, OwnedAtom, Prolog, Res, Stop, Term};
 use crate::names::{atom, NAMES};
 use crate::predicates::objects;
 use crate::session::{hidden_attribute, native, Session, Written};
@@ -17,7 +17,6 @@ pub fn install() {
     define(c"define_layout", 5, define_layout);
     define(c"define_route", 4, define_route);
     define(c"forget_links", 0, forget_links);
-    define(c"has_layout", 1, has_layout);
     define(c"route", 4, route);
 }
 
@@ -123,6 +122,11 @@ fn native_type(term: Term) -> Res<Type> {
         () if is("float") => Type::Float,
         () if is("number") => Type::Number,
         () if is("atom") => Type::Atom,
+        () if is("string") => Type::String,
+        () if is("atomic") => Type::Atomic,
+        () if is("compound") => Type::Compound,
+        () if is("nonvar") => Type::Bound,
+        () if is("list") => Type::List,
         () if is("between") => {
             Type::Between(term.arg(1)?.need_number()?, term.arg(2)?.need_number()?)
         }
@@ -165,13 +169,6 @@ fn define_layout(call: &Call) -> Res {
     );
     links_mut().schema.define(layout);
     Ok(())
-}
-
-/// `has_layout(+Class)`
-fn has_layout(call: &Call) -> Res {
-    let [class] = call.arguments();
-    let class = class.need_atom()?;
-    links().schema.layout(class).is_some().or_stop()
 }
 
 /// `define_route(+Owner, +ToInstance, +Message, +Key)`

@@ -78,6 +78,11 @@ impl Session<'_> {
             (Type::Any, _) | (Type::Number, Some(Value::Int(_))) => true,
             (Type::Float | Type::Number, Some(Value::Float(_))) => true,
             (Type::Atom, _) => term.is_text_atom(),
+            (Type::String, _) => term.kind() == Kind::String,
+            (Type::Atomic, _) => !matches!(term.kind(), Kind::Variable | Kind::Compound),
+            (Type::Compound, _) => term.kind() == Kind::Compound,
+            (Type::Bound, _) => !term.is_variable(),
+            (Type::List, _) => term.length().is_some(),
             (Type::OneOf(atoms), Some(Value::Atom(atom))) => atoms.contains(&atom),
             (Type::Instance(wanted), None) => {
                 let class = self.object(term).and_then(|object| self.ordinary_class(object));

@@ -1,5 +1,6 @@
 //! The resource context. Prolog passes a resource as a list of alternatives, each
 //! `clause(Predicate, Pattern, Head, Body)`, where the first argument of Pattern is indexed.
+//! Head is `[]` where Prolog does the matching.
 
 use crate::cells::Cells;
 use crate::errors::{busy, type_error};
@@ -80,7 +81,9 @@ impl<'call> Scope<'call> {
                 let cell = self.scratch;
                 try_or_undo(|| {
                     let [_, _, head, rest] = cell.arg(clause.argument as usize)?.args()?;
-                    match_head(head, goal)?;
+                    if !head.is_nil() {
+                        match_head(head, goal)?;
+                    }
                     if rest.is_true() {
                         Ok(())
                     } else {

@@ -20,6 +20,7 @@ pub fn install() {
     define(c"next_number", 1, next_number);
     define(c"create_instance", 5, create_instance);
     define(c"instance_state", 6, instance_state);
+    define(c"instance_birth", 4, instance_birth);
     define(c"instance_values", 4, instance_values);
     define(c"next_instance", 5, next_instance);
     define(c"read_version", 6, read_version);
@@ -144,6 +145,15 @@ fn instance_state(call: &Call) -> Res {
     active.unify_bool(session.is_active_at(object, date))?;
     let own = session.hidden_at(object, &METHODS, date);
     methods.unify(session.optional(own)?)
+}
+
+/// `instance_birth(+World, +O, -Class, -Date)`
+fn instance_birth(call: &Call) -> Res {
+    let [world, receiver, class, date] = call.arguments();
+    let session = Session::open(call, world)?;
+    let object = session.object(receiver).ok_or(Stop)?;
+    class.unify_atom(session.layout(object).class)?;
+    date.unify_int(session.born(object) as i64)
 }
 
 /// `instance_values(+World, +O, +Date, -Pairs)`: `Attribute-Value` for each slot.

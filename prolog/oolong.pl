@@ -1,0 +1,44 @@
+:- module(oolong, []).
+:- reexport(oolong/syntax).
+:- reexport(oolong/dispatch).
+:- reexport(oolong/objects).
+:- reexport(oolong/assumable, [assumable/1]).
+:- reexport(oolong/resources).
+:- reexport(oolong/declare, [class/2, instance/3, unit/1, unit/2, end_unit/0]).
+:- reexport(oolong/unify_objects).
+:- reexport(oolong/unit_model).
+:- reexport(oolong/worlds,
+            [ world_date/1, world_at/2, world_closed/1, world_snapshot/1, world_restore/1,
+              world_hash/1, world_forget/0
+            ]).
+:- reexport(oolong/world_term, [world_term/1]).
+:- reexport(oolong/diff).
+:- reexport(oolong/dot).
+:- reexport(oolong/files).
+:- reexport(oolong/search).
+:- use_module(oolong/types, [typed/2]).
+:- use_module(oolong/messages, []).
+:- use_module(oolong/show, []).
+:- use_module(oolong/expand, []).
+
+/** <module> Objects that behave logically
+
+Changes are undone on backtracking, attributes may hold logic variables,
+and every past version stays readable.
+
+```
+:- class(#'Counter', [attributes([n:integer=0])]).
+
+#'Counter' :: add(K) :-
+    self <- getval(n, N0),
+    N is N0+K,
+    self <- setval(n, N).
+
+?- #'Counter' <- new(C, []),
+   C <- (add(1), (add(10) ; add(20)), getval(n, Now), getval(n, Then, 1)).
+Now = 11, Then = 1 ;
+Now = 21, Then = 1.
+```
+
+The manual is in the pack's `docs` directory.
+*/

@@ -1,0 +1,211 @@
+:- module(oolong_assumable,
+          [ assumable/1,
+            assumable_name/3,
+            assumed/3,
+            seal_assumables/1
+          ]).
+:- use_module(native).
+:- use_module(syntax).
+:- use_module(library(error)).
+:- use_module(library(lists)).
+:- autoload(library(prolog_wrap), [wrap_predicate/4]).
+:- set_prolog_flag(generate_debug_info, false).
+
+/** <module> Predicates that try the assumptions in scope
+
+The context is in a backtrackable global variable, which is `[]` outside
+any assumption. An assumable predicate gets a wrapper that tries the
+context before its own clauses. One that ends its file with no clauses is
+_sealed_: it gets one clause in place of the wrapper, which is faster.
+*/
+
+:- meta_predicate assumable(:).
+:- dynamic declared/3.                  % Head, Module, Name in the context
+:- thread_local declared_in/2.          % Source, Module:Head
+:- public assumed_or_own/3, use_assumption/2, unwrap/1, wrap_all/0.
+
+:- multifile user:exception/3.
+:- dynamic user:exception/3.
+
+user:exception(undefined_global_variable, '$oolong_context', retry) :-
+    nb_setval('$oolong_context', []).
+
+%!  assumable(:Predicates) is det.
+%
+%   Make each Name/Arity or Name//Arity in Predicates, a list or a comma
+%   list, try the assumptions in scope, newest first, and then its clauses.
+
+assumable(Module:Spec) :-
+    must_be(acyclic, Spec),
+    phrase(heads(Spec, Module), Heads),
+    forall(member(Head, Heads), with_mutex(oolong, declare(Head))).
+
+heads(Spec, _) -->
+    { var(Spec) },
+    !,
+    { instantiation_error(Spec) }.
+heads([], _) -->
+    !.
+heads([First|Rest], Module) -->
+    !,
+    heads((First, Rest), Module).
+heads((First, Rest), Module) -->
+    !,
+    heads(First, Module),
+    heads(Rest, Module).
+heads(Module:Spec, _) -->
+    !,
+    { must_be(atom, Module) },
+    heads(Spec, Module).
+heads(Name//Arity, Module) -->
+    !,
+    { must_be(nonneg, Arity),
+      Full is Arity+2
+    },
+    heads(Name/Full, Module).
+heads((::)/Arity, _) -->
+    { Arity == 2 },
+    !.
+heads(Name/Arity, Module) -->
+    !,
+    { must_be(atom, Name),
+      must_be(between(0, 1024), Arity),
+      functor(Head, Name, Arity),
+      (   predicate_property(system:Head, iso)
+      ->  permission_error(assume, procedure, Name/Arity)
+      ;   '$c_current_predicate'(_, Module:Head),
+          predicate_property(Module:Head, implementation_module(Home)),
+          module_property(Home, class(user))
+      ->  true
+      ;   Home = Module
+      )
+    },
+    [Home:Head].
+heads(Spec, _) -->
+    { type_error(predicate_indicator, Spec) }.
+
+declare(Module:Head) :-
+    functor(Head, Name, Arity),
+    (   prolog_load_context(source, Source)
+    ->  assertz(declared_in(Source, Module:Head)),
+        discontiguous(Module:Name/Arity)
+    ;   '$c_current_predicate'(_, Module:Head),
+        predicate_property(Module:Head, implementation_module(Module)),
+        current_predicate(Module:Name/Arity)
+    ->  true
+    ;   dynamic(Module:Name/Arity)
+    ),
+    (   declared(Head, Module, _)
+    ->  true
+    ;   format(atom(Known), '~k', [Module:Name/Arity]),
+        assertz(declared(Head, Module, Known))
+    ),
+    wrap(Module:Head).
+
+wrap(Module:Head) :-
+    (   is_sealed(Module:Head)
+    ->  true
+    ;   declared(Head, Module, Name)
+    ->  wrap_predicate(Module:Head, oolong, Own,
+                       oolong_assumable:assumed_or_own(Name, Module:Head, Own))
+    ).
+
+is_sealed(Head) :-
+    \+ \+ ( predicate_property(Head, number_of_clauses(1)),
+            catch(clause(Head, Body), error(_, _), fail),
+            subsumes_term((b_getval('$oolong_context', _), _), Body)
+          ).
+
+% Neither a saved state nor a reloaded predicate keeps its wrappers.
+:- initialization(wrap_all, restore_state).
+
+wrap_all :-
+    forall(( declared(Head, Module, _), current_predicate(_, Module:Head) ), wrap(Module:Head)).
+
+assumed_or_own(Name, Module:Goal, Own) :-
+    b_getval('$oolong_context', Context),
+    (   Context == []
+    ->  call(Own)
+    ;   '$get_predicate_attribute'(Module:Goal, number_of_clauses, 0)
+    ->  assumed(Context, Name, Goal)
+    ;   (   assumed(Context, Name, Goal)
+        ;   call(Own)
+        )
+    ).
+
+%!  assumed(+Context, +Name:atom, +Goal:callable) is nondet.
+%
+%   Prove Goal, of the predicate known as Name, by an assumption.
+
+assumed(Context, Name, Goal) :-
+    context_take(Context, Name, Goal, Body),
+    (   var(Body)
+    ->  true
+    ;   use_assumption(Body, Goal)
+    ).
+
+% assumed/3, unfolded.
+assumption_body(Name, Goal,
+                ( b_getval('$oolong_context', Context),
+                  oolong_native:context_take(Context, Name, Goal, Body),
+                  ( var(Body) -> true ; oolong_assumable:use_assumption(Body, Goal) )
+                )).
+
+use_assumption(rule(Body), _) :-
+    call(Body).
+use_assumption(template(Shared, Template), Goal) :-
+    copy_term_nat(Shared-Template, Shared-(Head-Body)),
+    match_head(Head, Goal),
+    (   Body == true
+    ->  true
+    ;   use_assumption(Body, Goal)
+    ).
+use_assumption(field(Value, Body), _::Message) :-
+    compound(Message),
+    compound_name_arguments(Message, _, [Value]),
+    (   Body == true
+    ->  true
+    ;   use_assumption(Body, _)
+    ).
+
+%!  assumable_name(+Module:atom, +Head:callable, -Name:atom) is semidet.
+%
+%   Head, as Module sees it, is assumable, and the context knows it as Name.
+
+assumable_name(Module, Head, Name) :-
+    (   declared(Head, Module, Name)
+    ->  true
+    ;   Head = _::_
+    ->  Name = (::)
+    ;   declared(Head, Home, Name),
+        predicate_property(Module:Head, implementation_module(Home))
+    ->  true
+    ).
+
+%!  seal_assumables(+Source:atom) is det.
+%
+%   Source is at its end.
+
+seal_assumables(Source) :-
+    (   declared_in(Source, _)
+    ->  forall(retract(declared_in(Source, Head)), seal(Head)),
+        initialization(oolong_assumable:wrap_all)
+    ;   true
+    ).
+
+seal(Module:Head) :-
+    (   \+ ( predicate_property(Module:Head, number_of_clauses(Count)), Count > 0 ),
+        \+ ( member(Open, [dynamic, multifile, tabled, foreign]),
+             predicate_property(Module:Head, Open)
+           )
+    ->  once(declared(Head, Module, Name)),
+        assumption_body(Name, Head, Body),
+        compile_aux_clauses([ (:- oolong_assumable:unwrap(Module:Head)),
+                              Module:(Head :- Body)
+                            ])
+    ;   true
+    ).
+
+unwrap(Module:Head) :-
+    functor(Head, Name, Arity),
+    ignore(unwrap_predicate(Module:Name/Arity, oolong)).

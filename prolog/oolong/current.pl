@@ -1,0 +1,66 @@
+:- module(oolong_current,
+          [ current_world/1,
+            set_current_world/1,
+            open_world/3,
+            make_room/0
+          ]).
+:- use_module(native).
+:- use_module(library(error)).
+:- set_prolog_flag(generate_debug_info, false).
+
+/** <module> The world of the running thread or engine
+
+It is in a backtrackable global variable, made on first use. Hot paths
+read that variable themselves.
+*/
+
+:- create_prolog_flag(oolong_memory_limit, 0x1_0000_0000, [type(integer), keep(true)]).
+
+:- multifile user:exception/3.
+:- dynamic user:exception/3.
+
+user:exception(undefined_global_variable, '$oolong_world', retry) :-
+    new_world(0, World),
+    nb_setval('$oolong_world', World).
+
+%!  current_world(-World) is det.
+
+current_world(World) :-
+    b_getval('$oolong_world', World).
+
+%!  set_current_world(+World) is det.
+%
+%   Replace the world, backtrackably.
+
+set_current_world(World) :-
+    current_world(Old),
+    set_view(Old, retired, 0),
+    b_setval('$oolong_world', World).
+
+%!  open_world(+Culprit, -World, -Now:nonneg) is det.
+%
+%   The world, for a goal that is about to change Culprit in it.
+%
+%   @error permission_error(modify, closed_world, Culprit) if it is closed.
+
+open_world(Culprit, World, Now) :-
+    current_world(World),
+    world_state(World, _, Now, View),
+    (   View == open
+    ->  make_room
+    ;   permission_error(modify, closed_world, Culprit)
+    ).
+
+%!  make_room is det.
+%
+%   Free dropped worlds, snapshots and contexts if native memory has grown.
+%
+%   @error resource_error(oolong_memory) if it stays past the limit.
+
+make_room :-
+    (   collection_due
+    ->  garbage_collect,
+        garbage_collect_atoms,
+        collected
+    ;   true
+    ).

@@ -1,0 +1,122 @@
+:- module(oolong_messages, []).
+:- use_module(syntax).
+:- use_module(library(apply)).
+
+/** <module> The texts of Oolong's errors and warnings
+*/
+
+:- multifile prolog:message//1, prolog:error_message//1.
+
+prolog:message(oolong(Message)) -->
+    message(Message).
+
+prolog:error_message(Formal) -->
+    { nonvar(Formal) },
+    formal(Formal).
+
+message(missing_end_unit(Unit)) -->
+    [ 'The unit ' ], term(Unit), [ ' has no ":- end_unit."' ].
+message(stray_end_unit) -->
+    [ '":- end_unit." has no unit to end' ].
+message(redeclared(Name, Place)) -->
+    term(Name), [ ' is declared again, which replaces its declaration' ],
+    ( { Place = _:_ } -> [ ' at ', url(Place) ] ; [] ).
+message(unknown_attribute(Class, Attribute)) -->
+    [ 'The class ' ], term(Class), [ ' has no attribute ' ], term(Attribute).
+message(write_in_forall(Name)) -->
+    [ 'This ~w is undone at once, because forall/2 backtracks over its action.'-[Name], nl,
+      'Use maplist/2 or foldl/4 to keep it.'
+    ].
+message(unquantified(Label, Names)) -->
+    { atomic_list_concat(Names, ', ', Text) },
+    [ 'In the definition of ~p, ~w is not quantified, so the first send binds it for good.'-
+      [Label, Text], nl,
+      'Wrap the definition in all/1 or all/2.'
+    ].
+
+formal(existence_error(Kind, Term)) -->
+    { memberchk(Kind, [method, attribute]) ; subsumes_term(#_, Term) },
+    !,
+    [ 'Unknown ~w '-[Kind] ], term(Term),
+    (   { Kind == object, Term = #[_|_] }
+    ->  [ ': it is inactive, of another world, or its creation was undone' ]
+    ;   []
+    ).
+formal(type_error(Type, Term)) -->
+    { nonvar(Type), expected(Type, Term, Text) },
+    [ 'Type error: ' ], term(Term), [ ' is not ~w'-[Text] ].
+formal(domain_error(Domain, Term)) -->
+    { nonvar(Domain) },
+    domain(Domain, Term).
+formal(permission_error(modify, closed_world, Term)) -->
+    [ 'No permission to change ' ], term(Term),
+    [ ': the world is closed under world_at/2 and world_closed/1' ].
+formal(permission_error(assume, procedure, Indicator)) -->
+    [ 'No permission to assume ~q: it is not assumable/1'-[Indicator] ].
+formal(resource_error(Resource)) -->
+    { atom(Resource), limit(Resource, Text) },
+    [ '~w'-[Text] ].
+
+expected(object, Term, 'a receiver here: only <- and <<- know it, in a class or a unit') :-
+    ( Term == self ; Term == super ),
+    !.
+expected(object, _, 'an object').
+expected(#Class, _, Text) :-
+    format(atom(Text), 'an instance of #~q', [Class]).
+expected(definition, _, 'a definition: value(T), Self::Head, a rule, & or all').
+expected(resource, _, 'a resource').
+expected(variables, _, 'a variable or a list of variables').
+expected(initialisation, _, 'of the form Attribute := Value').
+expected(portable_term, _, 'a term that has a meaning in another process').
+
+domain(acyclic_inheritance, Cycle) -->
+    [ 'Inheritance cycle: ' ], terms(Cycle, ' extends ').
+domain(linearisable_inheritance, Parents) -->
+    [ 'No C3 linearisation: the parents ' ], terms(Parents, ', '),
+    [ ' disagree on the order of their ancestors' ].
+domain(head_of_label, Head) -->
+    [ 'The head ' ], term(Head), [ ' is not named as its label is' ].
+domain(Unique, Term) -->
+    { atom(Unique), atom_concat(unique_, What, Unique),
+      memberchk(What, [label, attribute, parent, option])
+    },
+    [ 'The ~w '-[What] ], term(Term), [ ' is given twice' ].
+domain(horn_clause, Clause) -->
+    [ 'unit_model/2 needs Horn clauses over units, and found ' ], term(Clause).
+domain(ground_atom, Atom) -->
+    [ 'unit_model/2 needs ground atoms, and derived ' ], term(Atom).
+domain(world_file(Cause), File) -->
+    [ 'Cannot load the world in ~p: '-[File] ], cause(Cause).
+
+cause(not_a_world_file) --> [ 'it is not a world file' ].
+cause(truncated) --> [ 'it is truncated' ].
+cause(altered) --> [ 'it was altered, and its checksum is wrong' ].
+cause(malformed) --> [ 'its content is malformed' ].
+cause(newer(Version)) --> [ 'its format ~w is newer than this Oolong'-[Version] ].
+cause(missing_class(Class)) --> [ 'the class ' ], term(Class), [ ' is not declared' ].
+cause(missing_attribute(Class, Attribute)) -->
+    [ 'the class ' ], term(Class), [ ' no longer has the attribute ' ], term(Attribute).
+cause(wrong_type(Attribute, Type, Value)) -->
+    term(Attribute), [ ' is now of type ' ], term(Type), [ ', and had the value ' ], term(Value).
+cause(failed_constraint(Goal)) --> [ 'the constraint ' ], term(Goal), [ ' fails' ].
+
+limit(oolong_memory, 'Oolong\'s native memory is past the flag oolong_memory_limit').
+limit(oolong_model_limit, 'The model is larger than the flag oolong_model_limit, and may be infinite').
+limit(oolong_world_size, 'The world has too many versions or instances: use world_forget/0').
+limit(oolong_definition_size, 'A definition is larger than 16 MB').
+limit(max_states, 'The search saw more states than max_states allows').
+
+term(Term) -->
+    [ '~W'-[ Term,
+             [ quoted(true), portray(true), max_depth(12), spacing(next_argument),
+               module(oolong_syntax)
+             ]
+           ]
+    ].
+
+terms([First|Rest], Separator) -->
+    term(First),
+    foldl(next_term(Separator), Rest).
+
+next_term(Separator, Term) -->
+    [ '~w'-[Separator] ], term(Term).
