@@ -14,15 +14,17 @@
 /** <module> Predicates that try the assumptions in scope
 
 The context is in a backtrackable global variable, which is `[]` outside
-any assumption. An assumable predicate gets a wrapper that tries the
-context before its own clauses. One that ends its file with no clauses is
-_sealed_: it gets one clause in place of the wrapper, which is faster.
+any assumption. An assumable predicate that ends its file with no clauses
+is _sealed_: it gets one clause, which tries the context. Any other gets a
+wrapper when it is first assumed. No wrapper is ever removed, because
+unwrap_predicate/2 corrupts memory in SWI-Prolog 9.0.4.
 */
 
 :- meta_predicate assumable(:).
-:- dynamic declared/3.                  % Head, Module, Name in the context
+:- dynamic declared/3, ready/3.         % Head, Module, Name in the context
+:- volatile ready/3.                    % A saved state keeps no wrappers.
 :- thread_local declared_in/2.          % Source, Module:Head
-:- public assumed_or_own/3, use_assumption/2, unwrap/1, wrap_all/0.
+:- public assumed_or_own/3, use_assumption/2.
 
 :- multifile user:exception/3.
 :- dynamic user:exception/3.
@@ -100,27 +102,21 @@ declare(Module:Head) :-
     ;   format(atom(Known), '~k', [Module:Name/Arity]),
         assertz(declared(Head, Module, Known))
     ),
-    wrap(Module:Head).
+    retractall(ready(Head, Module, _)).
 
-wrap(Module:Head) :-
+make_ready(Module:Head, Name) :-
     (   is_sealed(Module:Head)
     ->  true
-    ;   declared(Head, Module, Name)
-    ->  wrap_predicate(Module:Head, oolong, Own,
+    ;   wrap_predicate(Module:Head, oolong, Own,
                        oolong_assumable:assumed_or_own(Name, Module:Head, Own))
-    ).
+    ),
+    assertz(ready(Head, Module, Name)).
 
 is_sealed(Head) :-
     \+ \+ ( predicate_property(Head, number_of_clauses(1)),
             catch(clause(Head, Body), error(_, _), fail),
             subsumes_term((b_getval('$oolong_context', _), _), Body)
           ).
-
-% Neither a saved state nor a reloaded predicate keeps its wrappers.
-:- initialization(wrap_all, restore_state).
-
-wrap_all :-
-    forall(( declared(Head, Module, _), current_predicate(_, Module:Head) ), wrap(Module:Head)).
 
 assumed_or_own(Name, Module:Goal, Own) :-
     b_getval('$oolong_context', Context),
@@ -173,13 +169,17 @@ use_assumption(field(Value, Body), _::Message) :-
 %   Head, as Module sees it, is assumable, and the context knows it as Name.
 
 assumable_name(Module, Head, Name) :-
-    (   declared(Head, Module, Name)
+    (   ready(Head, Module, Name)
     ->  true
     ;   Head = _::_
     ->  Name = (::)
     ;   declared(Head, Home, Name),
         predicate_property(Module:Head, implementation_module(Home))
-    ->  true
+    ->  (   ready(Head, Home, _)
+        ->  true
+        ;   declared(General, Home, Name)
+        ->  with_mutex(oolong, make_ready(Home:General, Name))
+        )
     ).
 
 %!  seal_assumables(+Source:atom) is det.
@@ -187,25 +187,20 @@ assumable_name(Module, Head, Name) :-
 %   Source is at its end.
 
 seal_assumables(Source) :-
-    (   declared_in(Source, _)
-    ->  forall(retract(declared_in(Source, Head)), seal(Head)),
-        initialization(oolong_assumable:wrap_all)
-    ;   true
-    ).
+    forall(retract(declared_in(Source, Head)), seal(Head)).
 
 seal(Module:Head) :-
-    (   \+ ( predicate_property(Module:Head, number_of_clauses(Count)), Count > 0 ),
-        \+ ( member(Open, [dynamic, multifile, tabled, foreign]),
-             predicate_property(Module:Head, Open)
-           )
-    ->  once(declared(Head, Module, Name)),
+    (   (   predicate_property(Module:Head, number_of_clauses(Count)), Count > 0
+        ;   member(Open, [multifile, tabled]), predicate_property(Module:Head, Open)
+        )
+    ->  true
+    ;   member(Open, [dynamic, wrapped(_)]),
+        predicate_property(Module:Head, Open)
+    ->  % check/0 accepts a predicate with no clauses only as a dynamic one.
+        '$set_predicate_attribute'(Module:Head, dynamic, true),
+        '$set_predicate_attribute'(Module:Head, discontiguous, false)
+    ;   once(declared(Head, Module, Name)),
         assumption_body(Name, Head, Body),
-        compile_aux_clauses([ (:- oolong_assumable:unwrap(Module:Head)),
-                              Module:(Head :- Body)
-                            ])
-    ;   true
-    ).
-
-unwrap(Module:Head) :-
-    functor(Head, Name, Arity),
-    ignore(unwrap_predicate(Module:Name/Arity, oolong)).
+        compile_aux_clauses([Module:(Head :- Body)])
+    ),
+    retractall(ready(Head, Module, _)).

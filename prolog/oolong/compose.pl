@@ -1,6 +1,7 @@
 :- module(oolong_compose,
           [ unit_goal/6,
             unit_module/2,
+            leave_to_heirs/1,
             binding_unit/3,
             is_part_module/1,
             stored_clause/2
@@ -36,7 +37,7 @@ declare(Directive, Name/Arity, Spec) for each predicate in a directive.
 :- dynamic is_part_module/1.
 :- thread_local loading_part/2.         % Module, Terms
 :- meta_predicate with_self(+, 0).
-:- public with_self/2, call_in_unit/2.
+:- public with_self/2, call_in/2, call_in_unit/2.
 
 %!  unit_goal(+Receiver, ?Self, +Start:atom, +Definition:pair, +Message, -Goal) is det.
 %
@@ -69,6 +70,24 @@ definition_goal(Self-Tip, Unit-Writer, Message, Module:Goal) :-
 
 unit_module(Unit, Module) :-
     composition(Unit-Unit, [part(_, Module, _)|_]).
+
+%!  leave_to_heirs(+Unit:atom) is det.
+%
+%   Unit may call a predicate that only its heirs define. Give that one a
+%   clause that does what its absence would, so that check/0 accepts it.
+
+leave_to_heirs(Unit) :-
+    composition(Unit-Unit, Parts),
+    forall(( member(part(_-Writer, Module, _), Parts),
+             '$c_current_predicate'(_, Module:Head),
+             functor(Head, Name, Arity),
+             \+ \+ ( method_declaration(Heir, Name, Arity, _), inherits(Heir, Unit) ),
+             \+ predicate_property(Module:Head, visible)
+           ),
+           assertz(Module:(Head :- oolong_compose:call_in(Writer, Head)))).
+
+call_in(Module, Goal) :-
+    call(Module:Goal).
 
 call_in_unit(Unit, Goal0) :-
     unit_module(Unit, Module),
@@ -240,7 +259,7 @@ recompile(Composition, plan(Bindings, Sources), Signature, Parts) :-
            maplist(retire_part(Parts), Old)),
     assertz(compiled(Composition, Signature, Parts)).
 
-new_part(_-Tip, source(Unit-Writer, Defined, Hidden, _, _), part(Unit-Writer, Module, Hidden)) :-
+new_part(_-Tip, source(Unit-Writer, Defined, Hidden, _, Terms), part(Unit-Writer, Module, Hidden)) :-
     ( Unit == Tip -> Path = [#, Tip] ; Path = [#, Tip, /, Unit] ),
     once(( between(1, inf, N),
            ( N =:= 1 -> Words = Path ; append(Path, [' ', N], Words) ),
@@ -249,8 +268,19 @@ new_part(_-Tip, source(Unit-Writer, Defined, Hidden, _, _), part(Unit-Writer, Mo
          )),
     set_module(Module:base(Writer)),
     assertz(is_part_module(Module)),
-    subtract(Defined, Hidden, Winners),
-    forall(member(Selector, Winners), Module:export(Selector)).
+    forall(( member(Name/Arity, Defined), local_name(Unit, Hidden, Name/Arity, Local) ),
+           ( defining_directive(Terms, Name/Arity, Directive),
+             call(Directive, Module:Local/Arity),
+             Module:export(Local/Arity)
+           )).
+
+% A predicate must exist before it is exported, or the writer's would be.
+defining_directive(Terms, Selector, Directive) :-
+    (   member(Directive, [thread_local, dynamic]),
+        memberchk(_-declare(Directive, Selector, _), Terms)
+    ->  true
+    ;   Directive = (discontiguous)
+    ).
 
 import_bindings(Bindings, Parts, Source, part(Key, Module, _), Bridges) :-
     arg(4, Source, Shared),
@@ -302,24 +332,19 @@ user:message_hook(import_private(Module, _), warning, _) :-
     is_part_module(Module).
 
 % The loader does the compiling, so that a unit is Prolog in every respect.
-load_part(Self-_, source(_, Defined, _, _, Terms), Part, Bridges) :-
+load_part(Self-_, source(_, _, _, _, Terms), Part, Bridges) :-
     Part = part(_, Module, _),
     memberchk(_-options(Optimise), Terms),
     setup_call_cleanup(
         ( open_string("'$oolong part'.", Stream),
-          asserta(loading_part(Module, terms(Self, Part, Defined, Terms, Bridges)), Ref)
+          asserta(loading_part(Module, terms(Self, Part, Terms, Bridges)), Ref)
         ),
         load_files(Module:Module, [stream(Stream), optimise(Optimise), silent(true)]),
         ( erase(Ref),
           close(Stream)
         )).
 
-part_source(terms(Self, Part, Defined, Terms, Bridges), Source) :-
-    Part = part(Unit-_, Module, Hidden),
-    findall(Local/Arity,
-            ( member(Name/Arity, Defined), local_name(Unit, Hidden, Name/Arity, Local) ),
-            Locals),
-    discontiguous(Module:Locals),
+part_source(terms(Self, Part, Terms, Bridges), Source) :-
     foldl(part_declaration(Part), Terms, Source, Clauses),
     foldl(part_clause(Self, Part), Terms, Clauses, Bridges).
 
@@ -369,7 +394,8 @@ part_body([], Module, Unit, Body0, Body) :-
 part_body(Name, Module, Unit, Body0, Body) :-
     bind_self(Module, Unit, #Name, Body0, Body).
 
-% What the program asserted outlives a reload, as it does in a module.
+% What the program asserted outlives a reload, as it does in a module. The old
+% code stays for the goals that are running it, out of the sight of check/0.
 retire_part(Parts, part(Key, Old, _)) :-
     forall(( memberchk(part(Key, New, _), Parts),
              current_predicate(_, Old:Head),
@@ -379,8 +405,7 @@ retire_part(Parts, part(Key, Old, _)) :-
              \+ clause_property(Ref, file(_))
            ),
            catch(assertz(New:(Head :- Body)), error(permission_error(_, _, _), _), true)),
-    abolish_module_tables(Old),
-    unload_file(Old).
+    set_module(Old:class(development)).
 
 :- multifile system:term_expansion/2.
 :- dynamic system:term_expansion/2.

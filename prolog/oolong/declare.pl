@@ -191,8 +191,7 @@ field(Class, Attribute, field(FullName, Type, Default)) :-
 check_declaration(Fact) :-
     arg(1, Fact, Name),
     (   findall(Kind, declared_kind(Name, Kind), [_, Other|_])
-    ->  throw(error(permission_error(redeclare, Other, #Name),
-                    context(#Name, 'classes, units and named instances share their names')))
+    ->  throw(error(permission_error(redeclare, Other, #Name), _))
     ;   check_kind(Fact)
     ).
 

@@ -201,7 +201,7 @@ complete(World, Instance) :-
 
 % A constraint may be of a library that this process has not loaded yet.
 constrain(Constraint) :-
-    well_formed(( strip_module(user:Constraint, Module, Goal), callable(Goal) )),
+    well_formed(( strip_module(user:Constraint, Module, Goal), callable(Goal), Goal \= [_|_] )),
     (   \+ predicate_property(Module:Goal, defined),
         exists_source(library(Module))
     ->  use_module(library(Module), [])

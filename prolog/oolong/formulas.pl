@@ -31,7 +31,8 @@ resources of the other choice.
 %   only for what will be wrong however Formula's variables are bound.
 
 formula_resources(Formula, Module, Use, Resources) :-
-    (   nonvar(Formula),
+    (   Use \== checked,
+        nonvar(Formula),
         \+ is_connective(Formula),
         assumable_name(Module, Formula, Name)
     ->  Resources = [[clause(Name, Formula, Formula, true)]]
@@ -117,13 +118,13 @@ must_be_goal(Goal) :-
 atomic_way(Head, Module, Use, way(Name, [], Head, [])) :-
     (   \+ callable(Head)
     ->  type_error(resource, Head)
+    ;   Use == checked,
+        \+ predicate_property(system:Head, iso)
+    ->  true
     ;   assumable_name(Module, Head, Name)
     ->  true
     ;   Head = value(_)
     ->  Name = field
-    ;   Use == checked,
-        \+ predicate_property(system:Head, iso)
-    ->  true
     ;   selector(Head, Functor, Arity),
         permission_error(assume, procedure, Functor/Arity)
     ).

@@ -156,7 +156,7 @@ definition_in(make_object(Pairs, _), Label, Definition) :-
 
 % The first send would bind these for good.
 shared_variables(Definition, Clause, Names) :-
-    \+ subsumes_term(value(_), Definition),
+    \+ Definition = value(_),
     term_variables(Definition, Variables),
     include(is_unquantified(Definition, Clause), Variables, Shared),
     Shared \== [],

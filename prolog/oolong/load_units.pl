@@ -7,6 +7,7 @@
           ]).
 :- use_module(clauses).
 :- use_module(compose).
+:- use_module(hierarchy).
 :- use_module(lint).
 :- use_module(load_classes).
 :- use_module(methods).
@@ -49,7 +50,9 @@ begin_unit(Unit, Options, Module, Terms) :-
 % Now, so that the compiler's messages come with the load. A fault in the
 % hierarchy has had its message.
 compile_unit(Name) :-
-    catch(unit_module(Name, _), error(_, context(#_, _)), true).
+    catch(( linearisation(Name, Line), maplist(leave_to_heirs, Line) ),
+          error(_, context(#_, _)),
+          true).
 
 %!  close_unit is det.
 

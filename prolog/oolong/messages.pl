@@ -5,7 +5,11 @@
 /** <module> The texts of Oolong's errors and warnings
 */
 
-:- multifile prolog:message//1, prolog:error_message//1.
+:- multifile prolog:message//1, prolog:error_message//1, prolog:message_location//1.
+
+prolog:message_location(context(Owner, _)) -->
+    { subsumes_term(#_, Owner) },
+    term(Owner), [ ': ' ].
 
 prolog:message(oolong(Message)) -->
     message(Message).
@@ -39,7 +43,7 @@ formal(existence_error(Kind, Term)) -->
     !,
     [ 'Unknown ~w '-[Kind] ], term(Term),
     (   { Kind == object, Term = #[_|_] }
-    ->  [ ': it is inactive, of another world, or its creation was undone' ]
+    ->  [ ': it is inactive, is of another world, or was undone' ]
     ;   []
     ).
 formal(type_error(Type, Term)) -->
@@ -53,6 +57,9 @@ formal(permission_error(modify, closed_world, Term)) -->
     [ ': the world is closed under world_at/2 and world_closed/1' ].
 formal(permission_error(assume, procedure, Indicator)) -->
     [ 'No permission to assume ~q: it is not assumable/1'-[Indicator] ].
+formal(permission_error(redeclare, Kind, Name)) -->
+    { subsumes_term(#_, Name) },
+    term(Name), [ ' is also the name of a ~w'-[Kind] ].
 formal(resource_error(Resource)) -->
     { atom(Resource), limit(Resource, Text) },
     [ '~w'-[Text] ].

@@ -63,13 +63,14 @@ search_start(after(Owner), Self, after(Owner, Heir)) :-
 link_key(Owner, From, Mode, Name/Arity, Key) :-
     functor(Message, Name, Arity),
     (   answer(Owner, From, Mode, Self, Message, Goal)
-    ->  (   is_ordinary(Owner, From, Mode, Message)
+    ->  method_key(Self, Message, Goal, Key),
+        (   is_ordinary(Owner, From, Mode, Message)
         ->  Owner =.. [Side, Class],
             specialised(Side, Class, Self, Goal, Body),
-            method_key(Self, Message, Body, Key),
+            method_key(Self, Message, Body, Routed),
             ( Side == instance -> ToInstance = true ; ToInstance = false ),
-            define_route(Class, ToInstance, Message, Key)
-        ;   method_key(Self, Message, Goal, Key)
+            define_route(Class, ToInstance, Message, Routed)
+        ;   true
         )
     ;   Key = none
     ).

@@ -509,6 +509,14 @@ impl Host for Prolog {
 /// A kind of blob, each of which owns a `T` until atom garbage collection frees it.
 pub struct BlobType<T>(UnsafeCell<PL_blob_t>, PhantomData<fn(T)>);
 
+/// Prolog hashes the bytes that a blob declares. Those are just its address, which spreads
+/// blobs over the atom table and leaves out the padding in `value`.
+#[repr(C)]
+struct Blob<T> {
+    address: usize,
+    value: T,
+}
+
 // SAFETY: only Prolog writes the descriptor, under its own lock, when it registers the type.
 unsafe impl<T> Sync for BlobType<T> {}
 
@@ -526,13 +534,15 @@ impl<T: Send + Sync> BlobType<T> {
     unsafe extern "C" fn release(atom: atom_t) -> c_int {
         // SAFETY: the data is the box that `put` gave away, and Prolog releases it once.
         let value =
-            unsafe { Box::from_raw(PL_blob_data(atom, null_mut(), null_mut()).cast::<T>()) };
+            unsafe { Box::from_raw(PL_blob_data(atom, null_mut(), null_mut()).cast::<Blob<T>>()) };
         let _ = catch_unwind(AssertUnwindSafe(|| drop(value)));
         1
     }
 
     pub fn put(&'static self, term: Term, value: T) {
-        pl!(PL_put_blob(term.0, Box::into_raw(Box::new(value)), size_of::<T>(), self.0.get()));
+        let mut blob = Box::new(Blob { address: 0, value });
+        blob.address = &raw const *blob as usize;
+        pl!(PL_put_blob(term.0, Box::into_raw(blob), size_of::<usize>(), self.0.get()));
     }
 
     /// `term` must be an argument of the call or a part of one, which keeps the blob alive.
@@ -542,7 +552,7 @@ impl<T: Send + Sync> BlobType<T> {
         // SAFETY: a blob of this type holds a `T`.
         unsafe {
             let found = PL_get_blob(term.0, &mut data, null_mut(), &mut kind).holds();
-            (found && kind == self.0.get()).then(|| data.cast::<T>().as_ref()).flatten()
+            (found && kind == self.0.get()).then(|| data.cast::<Blob<T>>().as_ref())?.map(|blob| &blob.value)
         }
     }
 }

@@ -122,7 +122,13 @@ impl<H: Host> World<H> {
 
     #[inline]
     pub fn clock(&self) -> Date {
-        self.log.last().map_or(0, Entry::date).max(self.horizon)
+        self.last_date().max(self.horizon)
+    }
+
+    /// The date of the last entry. Those that outlived a forgotten past are before the horizon.
+    #[inline]
+    pub fn last_date(&self) -> Date {
+        self.log.last().map_or(0, Entry::date)
     }
 
     /// The clock, as the running goal sees it.

@@ -150,6 +150,8 @@ impl<H: Host> World<H> {
     /// O(the path between the two versions + the open terms).
     pub fn restore(&mut self, snapshot: &Snapshot<H>, poll: Poll) -> Result<()> {
         let mut jump = self.leave(self.shared.common(&snapshot.position));
+        // Before the replay, in which a settling takes its date from the clock.
+        self.horizon = snapshot.horizon;
         let kept_terms = self.terms.len();
         let mut copied = Vec::new();
         for change in snapshot.position.since(jump.kept) {
@@ -170,7 +172,6 @@ impl<H: Host> World<H> {
             }
         }
         self.shared = snapshot.position.clone();
-        self.horizon = snapshot.horizon;
         self.push_event(Event::Jump(jump));
         Ok(())
     }

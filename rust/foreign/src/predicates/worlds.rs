@@ -46,7 +46,7 @@ fn next_date(world: &World, date: Term) -> Res<Date> {
     if date.is_variable() {
         return Ok(world.clock());
     }
-    Some(bounded(date)?).filter(|&date| date >= world.clock()).ok_or(Stop)
+    Some(bounded(date)?).filter(|&date| date >= world.last_date()).ok_or(Stop)
 }
 
 impl Session<'_> {

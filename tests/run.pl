@@ -1,0 +1,77 @@
+:- module(run, [main/0, run_file/0]).
+:- use_module(support).
+:- use_module(library(aggregate)).
+:- use_module(library(apply)).
+:- use_module(library(lists)).
+:- use_module(library(plunit)).
+:- use_module(library(thread)).
+
+% Each test file runs in a process of its own, so that a crash is one failure. Most run twice,
+% because the optimise flag changes how Oolong's goals are compiled. Arguments select files.
+
+main :-
+    current_prolog_flag(argv, Names),
+    in_project('tests/test_*.pl', Pattern),
+    expand_file_name(Pattern, All),
+    findall(File-Flags, ( member(File, All), is_selected(Names, File), flags(File, Flags) ), Jobs),
+    partition([File-_]>>file_base_name(File, 'test_pack.pl'), Jobs, Slowest, Others),
+    append(Slowest, Others, Ordered),
+    maplist([Job, run_job(Job, Count), Count]>>true, Ordered, Goals, Counts),
+    current_prolog_flag(cpu_count, Cores),
+    Workers is max(2, min(4, Cores)),
+    concurrent(Workers, Goals, []),
+    aggregate_all(total(sum(P), sum(F)), member(P-F, Counts), total(Passed, Failed)),
+    format("~d passed, ~d failed~n", [Passed, Failed]),
+    Failed =:= 0,
+    Passed > 0.
+
+is_selected(Names, File) :-
+    (   Names == []
+    ->  true
+    ;   once(( member(Name, Names), sub_atom(File, _, _, _, Name) ))
+    ).
+
+flags(_, []).
+flags(File, ['-O']) :-
+    file_base_name(File, Base),
+    \+ memberchk(Base, ['test_pack.pl', 'test_docs.pl', 'test_tools.pl', 'test_limits.pl',
+                        'test_odd_arguments.pl', 'test_model.pl', 'test_scale.pl']).
+
+run_job(File-Flags, Passed-Failed) :-
+    current_prolog_flag(executable, Prolog),
+    prolog_arguments(Standard),
+    module_property(run, file(Runner)),
+    append([Standard, Flags, ['--on-error=status', '--on-warning=status', '-g', run_file, '-t', halt,
+                              Runner, '--', File]],
+           Arguments),
+    get_time(Start),
+    run_program(Prolog, Arguments, [], Status, Output),
+    get_time(End),
+    split_string(Output, "\n", "", Lines),
+    (   member(Line, Lines),
+        string_concat("counts ", Text, Line)
+    ->  term_string(counts(Passed, Failed0, Skipped), Text)
+    ;   Passed-Failed0-Skipped = 0-1-0
+    ),
+    ( Status == exit(0), Passed+Skipped > 0 -> Failed = Failed0 ; Failed is max(1, Failed0) ),
+    ( Failed =:= 0 -> Verdict = ok, Details = "" ; Verdict = 'FAILED', Details = Output ),
+    ( Skipped =:= 0 -> Note = "" ; format(string(Note), ", ~d skipped", [Skipped]) ),
+    file_base_name(File, Base),
+    atomic_list_concat([Base|Flags], ' ', Name),
+    Seconds is End-Start,
+    format(string(Report), "~w~28|~w (~d tests~w, ~1f s)~n", [Name, Verdict, Passed, Note, Seconds]),
+    with_mutex(report, ( write(Details), write(Report), flush_output )).
+
+:- multifile user:message_hook/3.
+
+user:message_hook(plunit(Summary), silent, _) :-
+    is_dict(Summary),
+    _{passed:Passed, failed:Failed, blocked:Skipped} :< Summary,
+    format("~Ncounts ~q~n", [counts(Passed, Failed, Skipped)]),
+    fail.
+
+run_file :-
+    current_prolog_flag(argv, [File]),
+    set_test_options([load(always)]),
+    load_files(user:File, []),
+    run_tests.

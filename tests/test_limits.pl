@@ -1,0 +1,183 @@
+:- module(test_limits, []).
+:- use_module(library(plunit)).
+:- use_module(library(oolong)).
+:- use_module(library(time)).
+:- use_module(library(process)).
+:- use_module(library(readutil)).
+:- use_module(support).
+:- use_module(workload).
+
+:- class(#holder, [attributes([n=0, v])]).
+:- assumable(held/1).
+
+nested(0, Term, Term) :- !.
+nested(N, Inner, Term) :-
+    Less is N-1,
+    nested(Less, f(Inner, x), Term).
+
+doubled(0, Term, Term) :- !.
+doubled(N, Inner, Term) :-
+    Less is N-1,
+    doubled(Less, f(Inner, Inner), Term).
+
+% Two equal terms that share nothing go through every native walk.
+goes_everywhere(Build) :-
+    call(Build, X, Open),
+    call(Build, end, Ground),
+    \+ \+ ( alpha_unify(all(Y, Y-Open), all(Z, Z-Ground)), X == end ),
+    \+ \+ ( held(Open) -<> held(Ground), X == end ),
+    \+ all(C, X = Ground-C),
+    #holder <- new(O, []),
+    forall(member(Term, [Open, Ground]),
+           ( O <- setval(v, Term),
+             world_hash(Hash),
+             world_snapshot(Snapshot),
+             with_directory(Directory,
+                            ( directory_file_path(Directory, w, File),
+                              world_save(File, Snapshot),
+                              world_load(File, Loaded)
+                            )),
+             world_restore(Loaded),
+             world_hash(Hash)
+           )).
+
+% On a small C stack, where native recursion would show.
+in_small_thread(Goal, Options) :-
+    thread_create(Goal, Id, [c_stack(1_000_000)|Options]),
+    thread_join(Id).
+
+write_forever(O, N) :-
+    O <- setval(n, N),
+    Next is N+1,
+    write_forever(O, Next).
+
+write_times(0, _) :- !.
+write_times(N, O) :-
+    O <- setval(n, N),
+    Less is N-1,
+    write_times(Less, O).
+
+hoard(O) :-
+    \+ \+ ( write_times(10_000, O), world_snapshot(S), recordz(hoard, S) ),
+    hoard(O).
+
+is_consistent(O) :-
+    answers(D-N, O <- getv(n, N, D), [0-0]),
+    world_hash(Hash),
+    world_snapshot(S),
+    \+ \+ ( O <- setval(n, 1), world_restore(S), world_hash(Hash) ).
+
+% For a child process, which the test interrupts as Ctrl-C would.
+until_interrupted :-
+    #holder <- new(O, []),
+    nested(1_000_000, _, Term),
+    on_signal(int, _, throw),
+    catch(( format("ready~n"), flush_output, repeat, alpha_unify(Term, f(_, _)), fail ),
+          error(signal(int, _), _),
+          true),
+    is_consistent(O),
+    format("consistent~n").
+
+:- begin_tests(large_terms).
+
+test(two_million_deep) :-
+    in_small_thread(goes_everywhere(nested(2_000_000)), [stack_limit(4_000_000_000)]).
+test(with_heavy_sharing) :-
+    in_small_thread(goes_everywhere(doubled(200)), []).
+test(a_long_chain_of_snapshots_is_freed) :-
+    in_small_thread(( \+ \+ ( #holder <- new(O, []),
+                              numlist(1, 300_000, Ns),
+                              foldl({O}/[N, _, S]>>( O <- setval(n, N), world_snapshot(S) ), Ns, _, _)
+                            ),
+                      world_date(0),
+                      garbage_collect,
+                      garbage_collect_atoms
+                    ), []).
+test(a_definition_too_large_to_compile_is_refused) :-
+    doubled(200, X, Term),
+    raises(make_object([m-all(X, _::m(Term))], _), resource_error(oolong_definition_size)).
+
+:- end_tests(large_terms).
+
+:- begin_tests(interrupts).
+
+test(a_time_limit_stops_native_work_at_any_point) :-
+    #holder <- new(O, []),
+    findall(S, ( write_times(500_000, O), world_snapshot(S) ), [Long]),
+    nested(500_000, _, Deep),
+    forall(( member(Work, [ world_restore(Long), ( world_restore(Long), world_hash(_), world_forget ),
+                            ( O <- setval(v, Deep), world_snapshot(_) ), alpha_unify(Deep, _)
+                          ]),
+             member(Seconds, [0.001, 0.004, 0.02, 0.05])
+           ),
+           ( catch(call_with_time_limit(Seconds, ( repeat, Work, fail )), time_limit_exceeded, true),
+             is_consistent(O)
+           )).
+test(a_signal_is_handled_inside_one_native_call) :-
+    nested(2_000_000, _, Deep),
+    nb_setval(interrupted_in, none),
+    alarm(0.02, note_native_frame, _, [remove(true)]),
+    alpha_unify(Deep, _),
+    nb_getval(interrupted_in, unify_binders/2).
+test(ctrl_c_leaves_a_consistent_world, Rest-Status == "consistent\n"-exit(0)) :-
+    current_prolog_flag(executable, Prolog),
+    prolog_arguments(Standard),
+    module_property(test_limits, file(Self)),
+    append(Standard, ['-g', 'test_limits:until_interrupted', '-t', halt, Self], Arguments),
+    process_create(Prolog, Arguments, [stdout(pipe(Out)), process(Pid)]),
+    read_line_to_string(Out, "ready"),
+    process_kill(Pid, int),
+    read_string(Out, _, Rest),
+    close(Out),
+    process_wait(Pid, Status).
+test(a_stack_overflow_leaves_a_consistent_world) :-
+    in_small_thread(( #holder <- new(O, []),
+                      nested(150_000, _, Deep),
+                      forall(member(Work, [write_forever(O, 0), grow_by_restoring(O, Deep)]),
+                             ( raises(Work, resource_error(_)), is_consistent(O) ))
+                    ),
+                    [stack_limit(16_000_000)]).
+test(memory_past_the_limit_is_a_resource_error) :-
+    #holder <- new(O, []),
+    garbage_collect_atoms,
+    oolong_native:native_memory(Used),
+    Limit is Used+20_000_000,
+    with_flag(oolong_memory_limit, Limit,
+              ( raises(write_forever(O, 0), resource_error(oolong_memory)),
+                is_consistent(O),
+                raises(hoard(O), resource_error(oolong_memory)),
+                forall(recorded(hoard, _, Ref), erase(Ref)),
+                is_consistent(O)
+              )).
+test(dropped_snapshots_do_not_count_against_it) :-
+    #holder <- new(O, []),
+    garbage_collect_atoms,
+    oolong_native:native_memory(Used),
+    Limit is Used+5_000_000,
+    with_flag(oolong_memory_limit, Limit,
+              forall(between(1, 300, _), ( write_times(5_000, O), world_snapshot(_) ))).
+
+note_native_frame :-
+    prolog_current_frame(Frame),
+    ignore(( prolog_frame_attribute(Frame, parent_goal, oolong_native:unify_binders(_, _)),
+             nb_setval(interrupted_in, unify_binders/2)
+           )).
+
+grow_by_restoring(O, Deep) :-
+    O <- setval(v, Deep),
+    world_snapshot(S),
+    world_restore(S),
+    O <- getval(v, Copy),
+    grow_by_restoring(O, Copy).
+
+:- end_tests(interrupts).
+
+:- begin_tests(threads).
+
+test(eight_threads_give_right_answers_under_forced_collection) :-
+    share_work(8, 60).
+test(halting_is_clean_while_threads_and_engines_hold_worlds) :-
+    in_project('tests/workload.pl', File),
+    run_prolog(['-g', leave_work_running, '-t', halt, File], [], "").
+
+:- end_tests(threads).
