@@ -20,6 +20,7 @@
 :- use_module(library(option)).
 :- use_module(library(process)).
 :- use_module(library(readutil)).
+:- use_module(library(time)).
 
 :- meta_predicate
     raises(0, +), is_det(0), answers(?, 0, +), with_directory(-, 0), messages_of(0, -),
@@ -124,7 +125,12 @@ run_program(Program, Arguments, Options0, Status, Output) :-
           set_stream(In, encoding(utf8)),
           write(In, Input),
           close(In),
-          process_wait(Pid, Status),
+          wait_for(Pid, Status),
           read_file_to_string(File, Output, [encoding(utf8)])
         ),
         ( close(Out), delete_file(File) )).
+
+% A process that hangs is killed, so that it fails its test and the rest still run.
+wait_for(Pid, Status) :-
+    catch(call_with_time_limit(900, process_wait(Pid, Status)), time_limit_exceeded,
+          ( process_kill(Pid, kill), process_wait(Pid, Status) )).

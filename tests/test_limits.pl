@@ -42,6 +42,8 @@ goes_everywhere(Build) :-
            )).
 
 % On a small C stack, where native recursion would show.
+:- meta_predicate in_small_thread(0, +).
+
 in_small_thread(Goal, Options) :-
     thread_create(Goal, Id, [c_stack(1_000_000)|Options]),
     thread_join(Id).
@@ -95,7 +97,7 @@ test(a_long_chain_of_snapshots_is_freed) :-
                     ), []).
 test(a_definition_too_large_to_compile_is_refused) :-
     doubled(200, X, Term),
-    raises(make_object([m-all(X, _::m(Term))], _), resource_error(oolong_definition_size)).
+    raises(make_object([m-all([S, X], S::m(Term))], _), resource_error(oolong_definition_size)).
 
 :- end_tests(large_terms).
 
@@ -113,12 +115,9 @@ test(a_time_limit_stops_native_work_at_any_point) :-
            ( catch(call_with_time_limit(Seconds, ( repeat, Work, fail )), time_limit_exceeded, true),
              is_consistent(O)
            )).
-test(a_signal_is_handled_inside_one_native_call) :-
+test(a_signal_is_handled_inside_a_native_call, Where == oolong_native:unify_binders/2) :-
     nested(2_000_000, _, Deep),
-    nb_setval(interrupted_in, none),
-    alarm(0.02, note_native_frame, _, [remove(true)]),
-    alpha_unify(Deep, _),
-    nb_getval(interrupted_in, unify_binders/2).
+    catch(( alarm(0.02, throw_native_caller, _, [remove(true)]), alpha_unify(Deep, _) ), in(Where), true).
 test(ctrl_c_leaves_a_consistent_world, Rest-Status == "consistent\n"-exit(0)) :-
     current_prolog_flag(executable, Prolog),
     prolog_arguments(Standard),
@@ -157,11 +156,18 @@ test(dropped_snapshots_do_not_count_against_it) :-
     with_flag(oolong_memory_limit, Limit,
               forall(between(1, 300, _), ( write_times(5_000, O), world_snapshot(_) ))).
 
-note_native_frame :-
+throw_native_caller :-
     prolog_current_frame(Frame),
-    ignore(( prolog_frame_attribute(Frame, parent_goal, oolong_native:unify_binders(_, _)),
-             nb_setval(interrupted_in, unify_binders/2)
-           )).
+    native_caller(Frame, Predicate),
+    throw(in(Predicate)).
+
+native_caller(Frame, Predicate) :-
+    (   prolog_frame_attribute(Frame, predicate_indicator, Predicate),
+        Predicate = oolong_native:_
+    ->  true
+    ;   prolog_frame_attribute(Frame, parent, Parent),
+        native_caller(Parent, Predicate)
+    ).
 
 grow_by_restoring(O, Deep) :-
     O <- setval(v, Deep),

@@ -49,8 +49,15 @@ toplevel(Input, Output) :-
 
 shows_no_internals(Output) :-
     answers(Line, ( split_string(Output, "\n", "", Lines), member(Line, Lines),
-                    sub_string(Line, _, _, _, "oolong_") ),
+                    once(( sub_string(Line, _, _, _, "oolong_"), \+ is_public_call(Line)
+                         ; sub_string(Line, _, _, _, "apply:")
+                         )) ),
             []).
+
+% The tracer names a predicate with its module, and a temporary directory is named after Oolong.
+is_public_call(Line) :-
+    member(Part, ["oolong_dispatch:(", "oolong_dispatch:getval(", "oolong_dispatch:setval(", "lamp.pl:"]),
+    sub_string(Line, _, _, _, Part).
 
 :- begin_tests(saved_programs).
 
@@ -128,7 +135,7 @@ test(pldoc_renders_every_export, condition(exists_source(library(pldoc/doc_html)
                          '-g', 'module_property(oolong, exports(All)), \c
                                 forall(( member(N/A, All), functor(H, N, A), \c
                                          predicate_property(oolong:H, imported_from(M)), \c
-                                         \\+ ( doc_comment(M:N/A, _, _, _), \c
+                                         \\+ ( pldoc_process:doc_comment(M:N/A, _, _, _), \c
                                                phrase(pldoc_html:objects([M:N/A], []), [_|_]) ) ), \c
                                        print(N/A))'
                        ],

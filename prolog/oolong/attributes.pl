@@ -6,6 +6,7 @@
             default_value/2,
             initial_values/4
           ]).
+:- use_module(current).
 :- use_module(hierarchy).
 :- use_module(native).
 :- use_module(registry).
@@ -153,10 +154,11 @@ find_attribute(Class, Mode, Attribute, Field) :-
 initial_values(Class, Mode, Inits, Values) :-
     must_be(list, Inits),
     class_fields(Class, Fields),
-    foldl(given(Class, Mode), Inits, [], Given),
-    maplist(initial_value(Given), Fields, Values).
+    given(Inits, Class, Mode, [], Given),
+    untraced(maplist(initial_value(Given), Fields, Values)).
 
-given(Class, Mode, Init, Given, [FullName-Value|Given]) :-
+given([], _, _, Given, Given).
+given([Init|Inits], Class, Mode, Given, All) :-
     (   var(Init)
     ->  instantiation_error(Init)
     ;   Init = (Attribute := Value)
@@ -168,7 +170,8 @@ given(Class, Mode, Init, Given, [FullName-Value|Given]) :-
     ;   memberchk(FullName-_, Given)
     ->  domain_error(unique_attribute, Attribute)
     ;   check_attribute(FullName, Type, Value)
-    ).
+    ),
+    given(Inits, Class, Mode, [FullName-Value|Given], All).
 
 initial_value(Given, Field, value(Value)) :-
     arg(1, Field, FullName),

@@ -3,6 +3,7 @@
             reads_the_past/1
           ]).
 :- use_module(classification).
+:- use_module(current).
 :- use_module(native).
 :- use_module(receivers).
 :- use_module(syntax).
@@ -93,7 +94,7 @@ set_and_classify(Mode, Instance, Attribute, Value, Date) :-
     classify(Instance).
 
 display_instance(Instance) :-
-    current_values(Instance, Pairs),
+    untraced(current_values(Instance, Pairs)),
     Plain = [module(oolong_syntax), spacing(next_argument), portray(true), cycles(true)],
     Quoted = [quoted(true)|Plain],
     format("TERMINAL :: < ~W >~n", [Instance, Quoted]),

@@ -19,6 +19,9 @@
 %!  classify(+Instance) is det.
 
 classify(Instance) :-
+    untraced(reclassify(Instance)).
+
+reclassify(Instance) :-
     active_class(Instance, Class),
     open_world(Instance, _, _),
     linearisation(Class, Line),

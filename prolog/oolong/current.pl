@@ -2,7 +2,8 @@
           [ current_world/1,
             set_current_world/1,
             open_world/3,
-            make_room/0
+            make_room/0,
+            untraced/1
           ]).
 :- use_module(native).
 :- use_module(library(error)).
@@ -14,6 +15,7 @@ It is in a backtrackable global variable, made on first use. Hot paths
 read that variable themselves.
 */
 
+:- meta_predicate untraced(0).
 :- create_prolog_flag(oolong_memory_limit, 0x1_0000_0000, [type(integer), keep(true)]).
 
 :- multifile user:exception/3.
@@ -63,4 +65,16 @@ make_room :-
         garbage_collect_atoms,
         collected
     ;   true
+    ).
+
+%!  untraced(:Goal) is semidet.
+%
+%   Call Goal once, out of the tracer's sight. This is for work that uses
+%   library(apply), which the tracer of SWI-Prolog 9 steps into.
+
+untraced(Goal) :-
+    (   tracing
+    ->  notrace(Goal)
+    ;   call(Goal)
+    ->  true
     ).

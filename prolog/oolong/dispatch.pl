@@ -9,6 +9,7 @@
             setval/4
           ]).
 :- use_module(builtins).
+:- use_module(current).
 :- use_module(methods).
 :- use_module(native).
 :- use_module(receivers).
@@ -170,7 +171,7 @@ deliver(Where:Message, Receiver, How0) :-
     starting_at(Where, How0, How),
     deliver(Message, Receiver, How).
 deliver(Message, Receiver, How) :-
-    (   find_method(Message, Receiver, How, Key, Sent)
+    (   untraced(find_method(Message, Receiver, How, Key, Sent))
     ->  method(Key, Receiver, Sent)
     ;   unknown_method(Message, Receiver)
     ).
@@ -189,7 +190,7 @@ send_one(Message, Receiver, How0) :-
         Message = Where:Plain
     ->  starting_at(Where, How0, How),
         send_one(Plain, Receiver, How)
-    ;   find_method(Message, Receiver, How0, Key, Sent)
+    ;   untraced(find_method(Message, Receiver, How0, Key, Sent))
     ->  method(Key, Receiver, Sent)
     ).
 

@@ -4,6 +4,7 @@
           ]).
 :- use_module(assumable).
 :- use_module(clauses).
+:- use_module(current).
 :- use_module(methods).
 :- use_module(native).
 :- use_module(syntax).
@@ -36,9 +37,12 @@ formula_resources(Formula, Module, Use, Resources) :-
         \+ is_connective(Formula),
         assumable_name(Module, Formula, Name)
     ->  Resources = [[clause(Name, Formula, Formula, true)]]
-    ;   resources(Formula, in(Module, Use, 0), Ways, []),
-        maplist(maplist(core_clause), Ways, Resources)
+    ;   untraced(core_resources(Formula, Module, Use, Resources))
     ).
+
+core_resources(Formula, Module, Use, Resources) :-
+    resources(Formula, in(Module, Use, 0), Ways, []),
+    maplist(maplist(core_clause), Ways, Resources).
 
 is_connective((_, _)).
 is_connective((_ & _)).

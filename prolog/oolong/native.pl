@@ -33,19 +33,11 @@
 Each is documented, with its modes, in rust/foreign/src/predicates.
 */
 
-:- dynamic library_directory/1.
-:- multifile user:file_search_path/2.
-:- dynamic user:file_search_path/2.
-
-user:file_search_path(oolong_foreign, Directory) :-
-    library_directory(Directory).
-
-% The library beside this source, so that a checkout works as a pack does.
+% The library beside this source comes first, so that a checkout works as a pack does.
 :- module_property(oolong_native, file(File)),
    current_prolog_flag(arch, Arch),
    atom_concat('../../lib/', Arch, Relative),
    absolute_file_name(Relative, Directory, [relative_to(File)]),
-   retractall(library_directory(_)),
-   assertz(library_directory(Directory)).
+   asserta(user:file_search_path(foreign, Directory)).
 
-:- use_foreign_library(oolong_foreign(oolong), install_oolong).
+:- use_foreign_library(foreign(oolong), install_oolong).

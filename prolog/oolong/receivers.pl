@@ -86,7 +86,7 @@ meet_named_instances(World) :-
         (   named_count(World, Count)
         ->  true
         ;   named_instances(Instances),
-            maplist(receiver, Instances, _)
+            untraced(maplist(receiver, Instances, _))
         )
     ;   true
     ).
@@ -117,7 +117,7 @@ class_instance(Class, Instance) :-
     ;   named_instances(Declared),
         current_world(World),
         meet_named_instances(World),
-        include(is_one_of(Classes), Declared, Named),
+        untraced(include(is_one_of(Classes), Declared, Named)),
         (   next_instance(World, Classes, 0, Next, First)
         ->  (   member(Instance, Named)
             ;   numbered_instance(World, Classes, Next, First, Instance)

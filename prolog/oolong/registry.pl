@@ -76,7 +76,7 @@ linked(Key, Value, Goal) :-
     term_hash(Key, Hash),
     (   link(Hash, Key, Known)
     ->  Value = Known
-    ;   with_mutex(oolong, add_link(Hash, Key, Value, Goal))
+    ;   notrace(with_mutex(oolong, add_link(Hash, Key, Value, Goal)))
     ).
 
 add_link(Hash, Key, Value, Goal) :-

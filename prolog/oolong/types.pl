@@ -119,7 +119,7 @@ wait(Variable, Check) :-
     ).
 
 attr_unify_hook(Checks, Value) :-
-    maplist(resume(Value), Checks).
+    untraced(maplist(resume(Value), Checks)).
 
 resume(Value, Check) :-
     check_goal(Check, Value, _:typed(Term, Type)),

@@ -81,7 +81,7 @@ call_in_view(View, Date, Goal) :-
 %   and may be changed. Then undo it all, but for a copy of Template.
 
 in_open_world(World, Template, Goal) :-
-    findall(Template, once(( open_present(World), Goal )), [Template]).
+    findall(Template, untraced(( open_present(World), Goal )), [Template]).
 
 open_present(World) :-
     current_world(World),

@@ -437,13 +437,17 @@ pub fn try_or_undo(attempt: impl FnOnce() -> Res) -> Res<bool> {
     let frame = pl!(PL_open_foreign_frame());
     (frame != 0).or_stop()?;
     let succeeded = attempt().is_ok();
-    let raised = !succeeded && pl!(PL_exception(null_mut::<c_void>())) != 0;
+    let raised = !succeeded && is_raising();
     if succeeded || raised {
         pl!(PL_close_foreign_frame(frame));
     } else {
         pl!(PL_discard_foreign_frame(frame));
     }
     (!raised).or_stop().map(|()| succeeded)
+}
+
+fn is_raising() -> bool {
+    pl!(PL_exception(null_mut::<c_void>())) != 0
 }
 
 /// Run what waits for this thread: time limits, Ctrl-C, garbage collection.
@@ -476,7 +480,13 @@ impl Record {
     }
 
     pub fn get(&self, into: Term) -> Res {
-        pl!(PL_recorded(self.record, into.0)).or_stop()
+        // SWI-Prolog 9 fails without an exception when the copy does not fit.
+        pl!(PL_recorded(self.record, into.0)).or_stop().map_err(|Stop| {
+            if !is_raising() {
+                crate::errors::resource_error("stack");
+            }
+            Stop
+        })
     }
 }
 

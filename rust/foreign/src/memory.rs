@@ -8,12 +8,15 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 const FIRST_COLLECTION: usize = 32 << 20;
 
-/// Prolog sees a dropped world or snapshot as one small atom, and would be slow to collect it.
-/// So we ask for a collection whenever native memory has doubled.
-static NEXT_COLLECTION: AtomicUsize = AtomicUsize::new(FIRST_COLLECTION);
+/// The least that native memory has been since the last collection.
+static LIVE: AtomicUsize = AtomicUsize::new(0);
+
+fn limit() -> usize {
+    integer_flag(NAMES.memory_limit).map_or(usize::MAX, |limit| limit.max(0) as usize)
+}
 
 pub fn is_over_limit() -> bool {
-    integer_flag(NAMES.memory_limit).is_some_and(|limit| allocated() as i64 > limit)
+    allocated() > limit()
 }
 
 pub fn check_limit() -> Res {
@@ -23,12 +26,18 @@ pub fn check_limit() -> Res {
     Ok(())
 }
 
+/// Prolog sees a dropped world or snapshot as one small atom, and would be slow to collect it.
+/// So we ask for a collection when native memory has doubled, or is halfway to the limit.
 pub fn is_collection_due() -> bool {
-    allocated() > NEXT_COLLECTION.load(Relaxed) || is_over_limit()
+    let (now, live, limit) = (allocated(), LIVE.load(Relaxed), limit());
+    if now < live {
+        LIVE.store(now, Relaxed);
+    }
+    now > limit || now > FIRST_COLLECTION.max(2 * live).min(live + limit.saturating_sub(live) / 2)
 }
 
 pub fn note_collection() {
-    NEXT_COLLECTION.store(FIRST_COLLECTION.max(2 * allocated()), Relaxed);
+    LIVE.store(allocated(), Relaxed);
 }
 
 /// Counts the steps of long work, and now and then checks for signals and memory.

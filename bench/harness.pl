@@ -1,0 +1,100 @@
+:- module(harness, [timed/3, measure_rows/2]).
+:- use_module(library(apply)).
+:- use_module(library(lists)).
+
+/** <module> Measuring sides against each other
+
+A row is row(Name, Title, Unit, Sides, Targets). A side is Label-Closure,
+and call(Closure, Scale, Figure) sets up, measures, and checks its result.
+A target is faster(A, B, Factor), within(A, B, Factor), at_most(A, Figure)
+or shown(A, B), over the labels.
+
+The rounds are interleaved, and a side's figure is its median.
+*/
+
+:- meta_predicate timed(+, 0, -).
+
+%!  timed(+Count:number, :Goal, -Nanoseconds:float) is semidet.
+%
+%   The CPU time of Goal for each of Count steps, garbage collection included.
+
+timed(Count, Goal, Nanoseconds) :-
+    garbage_collect,
+    statistics(process_cputime, Start),
+    once(Goal),
+    statistics(process_cputime, End),
+    Nanoseconds is (End-Start)*1.0e9/Count.
+
+%!  measure_rows(+Rows:list(pair), +Scale:positive_integer) is det.
+%
+%   Print a Markdown table for Rows, each Module-Row.
+
+measure_rows(Rows, Scale) :-
+    format("| Work | Oolong | Beside | Ratio | Target |~n| --- | --: | --- | --- | --- |~n"),
+    forall(member(Row, Rows), measure_row(Row, Scale)).
+
+measure_row(Module-row(_, Title, Unit, Sides, Targets), Scale) :-
+    ( Scale =:= 1 -> Rounds = 7 ; Rounds = 3 ),
+    findall(Label-Figure,
+            ( between(1, Rounds, _), member(Label-Closure, Sides), measure(Module:Closure, Scale, Figure) ),
+            Samples),
+    foldl(print_target(Samples, Unit), Targets, Title-none, _).
+
+% In a thread of its own, so that no side inherits another's stacks or world.
+measure(Closure, Scale, Figure) :-
+    thread_self(Me),
+    thread_create(( call(Closure, Scale, Found), thread_send_message(Me, figure(Found)) ), Id,
+                  [stack_limit(12_000_000_000)]),
+    thread_join(Id),
+    thread_get_message(figure(Figure)),
+    garbage_collect_clauses,
+    garbage_collect_atoms.
+
+median(Samples, Label, Median) :-
+    findall(Figure, member(Label-Figure, Samples), Figures),
+    msort(Figures, Sorted),
+    length(Sorted, Count),
+    Middle is Count//2,
+    nth0(Middle, Sorted, Median).
+
+print_target(Samples, Unit, Target, Title-Previous, Title-Label) :-
+    arg(1, Target, Label),
+    median(Samples, Label, Ours),
+    (   Label == Previous
+    ->  Work = "", Own = ""
+    ;   ( Label == oolong -> Work = Title ; format(string(Work), "~w, ~w", [Title, Label]) ),
+        figure(Ours, Unit, Own)
+    ),
+    (   Target = at_most(_, Most)
+    ->  Beside = "", Ratio = "",
+        verdict(Ours =< Most, "at most ~w"-Most, Verdict)
+    ;   arg(2, Target, Other),
+        median(Samples, Other, Theirs),
+        figure(Theirs, Unit, Their),
+        format(string(Beside), "~w: ~w", [Other, Their]),
+        comparison(Target, Ours, Theirs, Ratio, Verdict)
+    ),
+    format("| ~w | ~w | ~w | ~w | ~w |~n", [Work, Own, Beside, Ratio, Verdict]),
+    flush_output.
+
+comparison(faster(_, _, Factor), Ours, Theirs, Ratio, Verdict) :-
+    format(string(Ratio), "~1fx faster", [Theirs/Ours]),
+    verdict(Theirs/Ours >= Factor, "at least ~wx"-Factor, Verdict).
+comparison(within(_, _, Factor), Ours, Theirs, Ratio, Verdict) :-
+    format(string(Ratio), "~2fx the time", [Ours/Theirs]),
+    verdict(Ours/Theirs =< Factor, "at most ~wx"-Factor, Verdict).
+comparison(shown(_, _), Ours, Theirs, Ratio, "") :-
+    format(string(Ratio), "~2fx the time", [Ours/Theirs]).
+
+verdict(Test, Format-Limit, Verdict) :-
+    format(string(Target), Format, [Limit]),
+    ( call(Test) -> Word = met ; Word = '**missed**' ),
+    format(string(Verdict), "~w: ~w", [Target, Word]).
+
+figure(Nanoseconds, ms, Text) :-
+    !,
+    Rounded is round(Nanoseconds/1.0e6),
+    format(string(Text), "~D ms", [Rounded]).
+figure(Figure, Unit, Text) :-
+    Rounded is round(Figure),
+    format(string(Text), "~D ~w", [Rounded, Unit]).
