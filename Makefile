@@ -1,6 +1,7 @@
 # pack_install runs `make`, `make check` and `make install`, and sets SWIPL.
 SWIPL ?= swipl
 CARGO ?= cargo
+DIST = dist
 export SWIPL CARGO
 
 PROLOG = "$(SWIPL)" -f none --no-packs --on-error=status --on-warning=status -p library=prolog
@@ -54,10 +55,10 @@ fuzz: setup
 	$(PROLOG) -g 'fuzz(200000)' -t halt tests/fuzz.pl
 
 dist:
-	rm -rf dist && mkdir -p dist/oolong-$(VERSION)
-	cp -R $(SOURCES) dist/oolong-$(VERSION)
-	tar -czf dist/oolong-$(VERSION).tgz -C dist oolong-$(VERSION)
-	rm -rf dist/oolong-$(VERSION)
+	mkdir -p "$(DIST)/oolong-$(VERSION)"
+	cp -R $(SOURCES) "$(DIST)/oolong-$(VERSION)"
+	tar -czf "$(DIST)/oolong-$(VERSION).tgz" -C "$(DIST)" oolong-$(VERSION)
+	rm -rf "$(DIST)/oolong-$(VERSION)"
 
 clean:
 	rm -rf target dist

@@ -35,8 +35,8 @@
 #top :: sign(N, S), N < 0 => S = minus.
 #top :: sign(_, S) => S = plus.
 
-:- class(#lender, []).
-#lender :: whose(lender-S) :- self(S).
+:- class(#helper, []).
+#helper :: whose(lender-S) :- self(S).
 
 :- class(#logged, [attributes([n=0, writes=0])]).
 #logged :: setval(Attribute, Value) :-
@@ -75,9 +75,9 @@ test(self_works_inside_meta_calls) :-
     [Me, All, Xs, Ys, Data] == [O, [O], [left, right], [top, l], self(1)].
 test(delegate_keeps_the_receiver) :-
     #bottom <- new(O, []),
-    #lender <- new(Lender, []),
+    #helper <- new(Lender, []),
     make_object([whose-all(S::whose(object-S))], Object),
-    answers(X, ( member(Other, [#lender, Lender, Object]), O <- borrow(Other, X) ),
+    answers(X, ( member(Other, [#helper, Lender, Object]), O <- borrow(Other, X) ),
             [lender-O, lender-O, object-O]).
 test(a_method_may_be_a_grammar_rule_or_use_subsumption, W/S == hello/minus) :-
     #top <- new(O, []),

@@ -87,6 +87,14 @@ test(the_toplevel_shows_objects_and_pending_checks) :-
     toplevel("adder(1, O).\n#desk <- getval(owner, X).\n", Output),
     contains(Output, "O = object{add/2}"),
     contains(Output, "oolong:typed(X, atom)").
+test(an_error_of_ours_does_not_start_the_tracer,
+     forall(member(Query, [ "#desk <- getval(owner, X), X = 1", "world_load('lamp.pl', _)",
+                            "world_load(missing, _)", "unit_model([#concrete], _)"
+                          ]))) :-
+    string_concat(Query, ".\nwriteln(prompted).\n", Input),
+    toplevel(Input, Output),
+    contains(Output, "ERROR"),
+    contains(Output, "prompted\n").
 test(a_recursive_toplevel_keeps_its_world) :-
     toplevel("set_prolog_flag(toplevel_mode, recursive).\n#desk <- brighter(1).\n\c
               #desk <- getval(watts, W).\n", Output),

@@ -66,8 +66,8 @@ empty_world(Date, World) :-
 world_load(File, Snapshot) :-
     file_name(File, Name),
     catch(findall(Loaded, load(Name, Loaded), [Found]),
-          unfit(Cause),
-          domain_error(world_file(Cause), File)),
+          Ball,
+          ( Ball = unfit(Cause) -> domain_error(world_file(Cause), File) ; throw(Ball) )),
     Snapshot = Found.
 
 load(File, Snapshot) :-

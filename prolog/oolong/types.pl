@@ -63,7 +63,14 @@ bound_typed(Type, [_|Rest]) :-
     !,
     wait(Tail, self(Type)).
 bound_typed(Type, Value) :-
-    catch(must_be(Type, Value), error(instantiation_error, _), wait_in(Value, Type)).
+    % An error that passed through catch/3 would make the toplevel start the tracer there.
+    catch(must_be(Type, Value), error(Formal, Context), true),
+    (   var(Formal)
+    ->  true
+    ;   Formal == instantiation_error
+    ->  wait_in(Value, Type)
+    ;   throw(error(Formal, Context))
+    ).
 
 typed_elements(List, Type) :-
     (   var(List)

@@ -48,8 +48,10 @@ unit_model(Units, Steps) :-
     append(Views, Roots),
     findall(Relation, member(_-Relation, Roots), Wanted),
     rules(Wanted, [], Relations, Rules),
-    in_temporary_module(Store, true,
-                        oolong_unit_model:dated_atoms(Store, Relations, Rules, Views, Dated)),
+    % Raised again from here, so that the toplevel does not start the tracer at the cleanup.
+    catch(in_temporary_module(Store, true,
+                              oolong_unit_model:dated_atoms(Store, Relations, Rules, Views, Dated)),
+          Ball, throw(Ball)),
     findall(Step, ( member(Atoms, Dated), member(Step-_, Atoms) ), Dates),
     max_member(Last, [1|Dates]),
     numlist(1, Last, Numbers),

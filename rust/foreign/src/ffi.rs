@@ -562,7 +562,9 @@ impl<T: Send + Sync> BlobType<T> {
         // SAFETY: a blob of this type holds a `T`.
         unsafe {
             let found = PL_get_blob(term.0, &mut data, null_mut(), &mut kind).holds();
-            (found && kind == self.0.get()).then(|| data.cast::<Blob<T>>().as_ref())?.map(|blob| &blob.value)
+            (found && kind == self.0.get())
+                .then(|| data.cast::<Blob<T>>().as_ref())?
+                .map(|blob| &blob.value)
         }
     }
 }
