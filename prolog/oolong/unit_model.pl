@@ -42,16 +42,18 @@ So the least model is found first, and then the steps, against it.
 %   than that flag allows.
 
 unit_model(Units, Steps) :-
+    % Raised again from here, so that the toplevel does not start the tracer at a cleanup inside.
+    catch(model_steps(Units, Steps), Ball, throw(Ball)).
+
+model_steps(Units, Steps) :-
     must_be(list, Units),
     maplist(must_be_unit, Units),
     maplist(visible, Units, Views),
     append(Views, Roots),
     findall(Relation, member(_-Relation, Roots), Wanted),
     rules(Wanted, [], Relations, Rules),
-    % Raised again from here, so that the toplevel does not start the tracer at the cleanup.
-    catch(in_temporary_module(Store, true,
-                              oolong_unit_model:dated_atoms(Store, Relations, Rules, Views, Dated)),
-          Ball, throw(Ball)),
+    in_temporary_module(Store, true,
+                        oolong_unit_model:dated_atoms(Store, Relations, Rules, Views, Dated)),
     findall(Step, ( member(Atoms, Dated), member(Step-_, Atoms) ), Dates),
     max_member(Last, [1|Dates]),
     numlist(1, Last, Numbers),
