@@ -4,7 +4,6 @@
 :- use_module(library(apply)).
 :- use_module(library(lists)).
 :- use_module(library(plunit)).
-:- use_module(library(thread)).
 
 % Each test file runs in a process of its own, so that a crash is one failure. Most run twice,
 % because the optimise flag changes how Oolong's goals are compiled. Arguments select files.
@@ -16,10 +15,9 @@ main :-
     findall(File-Flags, ( member(File, All), is_selected(Names, File), flags(File, Flags) ), Jobs),
     partition([File-_]>>file_base_name(File, 'test_pack.pl'), Jobs, Slowest, Others),
     append(Slowest, Others, Ordered),
-    maplist([Job, run_job(Job, Count), Count]>>true, Ordered, Goals, Counts),
     current_prolog_flag(cpu_count, Cores),
     Workers is max(2, min(4, Cores)),
-    concurrent(Workers, Goals, []),
+    run_jobs(Ordered, Workers, 0, Counts),
     aggregate_all(total(sum(P), sum(F)), member(P-F, Counts), total(Passed, Failed)),
     format("~d passed, ~d failed~n", [Passed, Failed]),
     Failed =:= 0,
@@ -37,16 +35,39 @@ flags(File, ['-O']) :-
     \+ memberchk(Base, ['test_pack.pl', 'test_docs.pl', 'test_tools.pl', 'test_limits.pl',
                         'test_odd_arguments.pl', 'test_model.pl', 'test_scale.pl']).
 
-run_job(File-Flags, Passed-Failed) :-
+run_jobs([], _, 0, []) :-
+    !.
+run_jobs([Job|Jobs], Workers, Running, Counts) :-
+    Running < Workers,
+    !,
+    start_job(Job),
+    More is Running+1,
+    run_jobs(Jobs, Workers, More, Counts).
+run_jobs(Jobs, Workers, Running, [Count|Counts]) :-
+    thread_get_message(ended(Job, Status, Output, Seconds)),
+    report(Job, Status, Output, Seconds, Count),
+    Fewer is Running-1,
+    run_jobs(Jobs, Workers, Fewer, Counts).
+
+% Only the main thread starts processes: another's would inherit its deafness to Ctrl-C.
+start_job(File-Flags) :-
     current_prolog_flag(executable, Prolog),
     prolog_arguments(Standard),
     module_property(run, file(Runner)),
     append([Standard, Flags, ['--on-error=status', '--on-warning=status', '-g', run_file, '-t', halt,
                               Runner, '--', File]],
            Arguments),
+    start_program(Prolog, Arguments, [], Process),
+    thread_create(await_job(File-Flags, Process), _, [detached(true)]).
+
+await_job(Job, Process) :-
     get_time(Start),
-    run_program(Prolog, Arguments, [], Status, Output),
+    catch(await_program(Process, Status, Output), Status, Output = ""),
     get_time(End),
+    Seconds is End-Start,
+    thread_send_message(main, ended(Job, Status, Output, Seconds)).
+
+report(File-Flags, Status, Output, Seconds, Passed-Failed) :-
     split_string(Output, "\n", "", Lines),
     (   member(Line, Lines),
         string_concat("counts ", Text, Line)
@@ -58,9 +79,8 @@ run_job(File-Flags, Passed-Failed) :-
     ( Skipped =:= 0 -> Note = "" ; format(string(Note), ", ~d skipped", [Skipped]) ),
     file_base_name(File, Base),
     atomic_list_concat([Base|Flags], ' ', Name),
-    Seconds is End-Start,
-    format(string(Report), "~w~28|~w (~d tests~w, ~1f s)~n", [Name, Verdict, Passed, Note, Seconds]),
-    with_mutex(report, ( write(Details), write(Report), flush_output )).
+    format("~w~N~w~28|~w (~d tests~w, ~1f s)~n", [Details, Name, Verdict, Passed, Note, Seconds]),
+    flush_output.
 
 :- multifile user:message_hook/3.
 

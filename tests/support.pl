@@ -9,11 +9,12 @@
             load_lines/2,
             messages_of/2,
             run_program/5,
+            start_program/4,
+            await_program/3,
             run_prolog/3,
             prolog_arguments/1,
             contains/2,
-            with_flag/3,
-            inferences/2
+            with_flag/3
           ]).
 :- use_module(library(filesex)).
 :- use_module(library(lists)).
@@ -24,7 +25,7 @@
 
 :- meta_predicate
     raises(0, +), is_det(0), answers(?, 0, +), with_directory(-, 0), messages_of(0, -),
-    with_flag(+, +, 0), inferences(0, -).
+    with_flag(+, +, 0).
 
 raises(Goal, Expected) :-
     catch(( Goal -> Outcome = succeeded ; Outcome = failed ), error(Outcome, _), true),
@@ -50,12 +51,6 @@ must(Test, About) :-
 with_flag(Flag, Value, Goal) :-
     current_prolog_flag(Flag, Old),
     setup_call_cleanup(set_prolog_flag(Flag, Value), once(Goal), set_prolog_flag(Flag, Old)).
-
-inferences(Goal, Count) :-
-    statistics(inferences, Before),
-    \+ \+ Goal,
-    statistics(inferences, After),
-    Count is After-Before.
 
 in_project(Relative, Path) :-
     module_property(support, file(File)),
@@ -116,21 +111,24 @@ run_prolog(Arguments, Options, Expected) :-
     must(Status-Output = exit(0)-Expected, Arguments).
 
 % Output is both standard streams. The options are input/1 and those of process_create/3.
-run_program(Program, Arguments, Options0, Status, Output) :-
+run_program(Program, Arguments, Options, Status, Output) :-
+    start_program(Program, Arguments, Options, Running),
+    await_program(Running, Status, Output).
+
+start_program(Program, Arguments, Options0, running(Pid, File)) :-
     select_option(input(Input), Options0, Options, ""),
     setup_call_cleanup(
         tmp_file_stream(utf8, File, Out),
-        ( process_create(Program, Arguments,
-                         [stdin(pipe(In)), stdout(stream(Out)), stderr(stream(Out)), process(Pid)|Options]),
-          set_stream(In, encoding(utf8)),
-          write(In, Input),
-          close(In),
-          wait_for(Pid, Status),
-          read_file_to_string(File, Output, [encoding(utf8)])
-        ),
-        ( close(Out), delete_file(File) )).
+        process_create(Program, Arguments,
+                       [stdin(pipe(In)), stdout(stream(Out)), stderr(stream(Out)), process(Pid)|Options]),
+        close(Out)),
+    set_stream(In, encoding(utf8)),
+    write(In, Input),
+    close(In).
 
 % A process that hangs is killed, so that it fails its test and the rest still run.
-wait_for(Pid, Status) :-
+await_program(running(Pid, File), Status, Output) :-
     catch(call_with_time_limit(900, process_wait(Pid, Status)), time_limit_exceeded,
-          ( process_kill(Pid, kill), process_wait(Pid, Status) )).
+          ( process_kill(Pid, kill), process_wait(Pid, Status) )),
+    read_file_to_string(File, Output, [encoding(utf8)]),
+    delete_file(File).

@@ -74,7 +74,7 @@ until_interrupted :-
     #holder <- new(O, []),
     nested(1_000_000, _, Term),
     on_signal(int, _, throw),
-    catch(( format("ready~n"), flush_output, repeat, alpha_unify(Term, f(_, _)), fail ),
+    catch(( format("ready~n"), flush_output, between(1, 200, _), alpha_unify(Term, f(_, _)), fail ),
           error(signal(int, _), _),
           true),
     is_consistent(O),

@@ -24,6 +24,8 @@ share_work(Threads, Rounds) :-
     append(Others, [First], Nexts),
     thread_create(collect_until_told, Collector),
     maplist(start_worker(Rounds), Queues, Nexts, Workers),
+    % SWI-Prolog 9 cannot join a thread while that runs an engine.
+    forall(member(_, Workers), thread_get_message(finished)),
     call_cleanup(maplist(thread_join, Workers),
                  ( thread_send_message(Collector, stop), thread_join(Collector) )),
     maplist(message_queue_destroy, Queues).
@@ -34,7 +36,8 @@ collect_until_told :-
     ( thread_get_message(Me, stop, [timeout(0.002)]) -> true ; collect_until_told ).
 
 start_worker(Rounds, Queue, Next, Id) :-
-    thread_create(work(Rounds, Queue, Next), Id).
+    thread_self(Me),
+    thread_create(work(Rounds, Queue, Next), Id, [at_exit(thread_send_message(Me, finished))]).
 
 work(Rounds, Queue, Next) :-
     #parcel <- new(Own, []),
