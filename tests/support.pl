@@ -82,11 +82,10 @@ load_text(Module, Lines, Messages) :-
                        messages_of(load_files(Module, [stream(In)]), Messages),
                        close(In)).
 
-:- thread_local listening/0, heard/1.
-:- multifile user:message_hook/3.
+:- thread_local heard/1.
+:- public hear/2.
 
-user:message_hook(_, Kind, Lines) :-
-    listening,
+hear(Kind, Lines) :-
     memberchk(Kind, [error, warning]),
     ( source_location(_, Line) -> true ; Line = 0 ),
     with_output_to(string(Text), print_message_lines(current_output, '', Lines)),
@@ -94,7 +93,9 @@ user:message_hook(_, Kind, Lines) :-
 
 % Messages are message(Kind, Line, Text).
 messages_of(Goal, Messages) :-
-    setup_call_cleanup(assertz(listening), once(Goal), retractall(listening)),
+    setup_call_cleanup(asserta(( user:thread_message_hook(_, Kind, Lines) :- hear(Kind, Lines) ), Hook),
+                       once(Goal),
+                       erase(Hook)),
     findall(Message, retract(heard(Message)), Heard),
     Messages = Heard.
 

@@ -24,6 +24,7 @@ program([ ":- use_module(library(oolong)).",
           ":- unit(#concrete, [extends(#abstract)]).",
           "start(here).",
           ":- end_unit.",
+          "#'Lamp' :: sign(X, S), X > 0 => S = plus.",
           "adder(K, O) :- make_object([add-all((_::add(X, Y) :- Y is X+K))], O).",
           "main :- #desk <- (brighter(20), getval(watts, W)), adder(1, O), send(O, add(W), V),",
           "    findall(B, (coin(1) -<> bill(2) =>> (coin(_), bill(B))), Bs),",
@@ -105,6 +106,7 @@ test(listing_shows_methods_as_they_were_written) :-
     atomics_to_string(Words, Tight),
     contains(Tight, "#'Lamp'::brighter(A):-self<-getval(watts,B),CisB+A,self<-setval(watts,C)."),
     contains(Tight, "#'Lamp'::me(A):-self(A)."),
+    contains(Tight, "#'Lamp'::sign(A,B),A>0=>B=plus."),
     contains(Tight, "start(here).").
 test(the_tracer_shows_methods_by_name) :-
     output_of("leash(-all), trace, #desk <- brighter(1), #concrete <- start(_), notrace", Output),

@@ -1,8 +1,10 @@
 :- module(oolong_clauses,
           [ clause_parts/6,
+            compiled_rule/2,
             is_control/1,
             is_oolong_goal/2
           ]).
+:- use_module(library(apply)).
 :- set_prolog_flag(generate_debug_info, false).
 
 /** <module> Taking source clauses apart
@@ -28,6 +30,33 @@ clause_parts((Left => Body), Head, Goals, Head1, Goals1, (Left1 => Body1)) :-
         Left1 = Head1
     ).
 clause_parts(Head, Head, [], Head1, [], Head1).
+
+%!  compiled_rule(+Predicate:compound, -Rule) is nondet.
+%
+%   As rule/2 for a Module:Head, but with no module on head or body.
+%   SWI-Prolog 10 puts one on the body of every multifile predicate.
+
+compiled_rule(Module:Head, Rule) :-
+    rule(Module:Head, Qualified),
+    strip_module(Qualified, _, Found),
+    (   Found = ?=>(Left, Module:Goals)
+    ->  guard_and_body(Goals, Guard, Body),
+        ( Guard == true -> Rule = (Head => Body) ; Rule = (Head, Guard => Body) )
+    ;   clause_parts(Found, Left, Goals0, Head, Goals, Rule),
+        maplist(unqualified(Module), Goals0, Goals)
+    ),
+    strip_module(Left, _, Head).
+
+unqualified(Module, Goal0, Goal) :-
+    ( Goal0 = Home:Plain, Home == Module -> Goal = Plain ; Goal = Goal0 ).
+
+guard_and_body(!, true, true).
+guard_and_body((First, Rest), Guard, Body) :-
+    (   First == !
+    ->  Guard-Body = true-Rest
+    ;   guard_and_body(Rest, Later, Body),
+        ( Later == true -> Guard = First ; Guard = (First, Later) )
+    ).
 
 %!  is_control(+Goal:nonvar) is semidet.
 %

@@ -15,7 +15,11 @@
 /** <module> Objects and methods in the toplevel, the debugger and listing/1
 */
 
-:- multifile user:portray/1, user:prolog_predicate_name/2, prolog:locate_clauses/2.
+:- multifile
+    user:portray/1,
+    user:prolog_predicate_name/2,
+    prolog:locate_clauses/2,
+    prolog_clause:unify_clause_hook/5.
 :- dynamic user:portray/1.
 
 user:portray(Term) :-
@@ -37,6 +41,13 @@ prolog:locate_clauses(Qualified, []) :-
     All \== [],
     list_to_set(All, Methods),
     maplist(list_method, Methods).
+
+% SWI-Prolog 10 puts a module on a method's body, and then cannot find its source lines.
+prolog_clause:unify_clause_hook((Method :- Body), (Head :- _:Compiled), Module, Layout0, Layout) :-
+    subsumes_term(_::_, Method),
+    prolog_clause:unify_clause((Method :- Body), (Head :- Compiled), Module, Layout0, Plain),
+    Plain = term_position(From, To, NeckFrom, NeckTo, [Left, Right]),
+    Layout = term_position(From, To, NeckFrom, NeckTo, [Left, term_position(0, 0, 0, 0, [0-0, Right])]).
 
 is_shown_object(Term) :-
     ( compound(Term) -> compound_name_arity(Term, Name, _) ; Name = Term ),
@@ -124,10 +135,8 @@ source_clause(Class, Name/Arity, Writer, Clause) :-
     declared_kind(Class, class),
     functor(Message, Name, Arity),
     method_goal(Class, Message, Self, Head),
-    rule(Writer:Head, Compiled0),
-    strip_module(Compiled0, _, Compiled),
-    clause_parts(Compiled, Qualified, Goals0, #Class::Message, Goals, Clause),
-    strip_module(Qualified, _, Head),
+    compiled_rule(Writer:Head, Compiled),
+    clause_parts(Compiled, _, Goals0, #Class::Message, Goals, Clause),
     maplist(mapsubterms(as_message), Goals0, Goals1),
     maplist(unbind_self(Self), Goals1, Goals).
 

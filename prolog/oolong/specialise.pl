@@ -56,9 +56,13 @@ bodies(Module:Method, Clauses) :-
     functor(Head, Name, Arity),
     \+ predicate_property(Module:Head, ssu),
     \+ predicate_property(Module:Head, wrapped(_)),
-    catch(findall(Head-Goals, ( clause(Module:Head, Body), comma_list(Body, Goals) ), Clauses),
+    catch(findall(Head-Goals, rule_goals(Module:Head, Goals), Clauses),
           error(permission_error(_, _, _), _),
           fail).
+
+rule_goals(Predicate, Goals) :-
+    compiled_rule(Predicate, Rule),
+    ( Rule = (_ :- Body) -> comma_list(Body, Goals) ; Goals = [true] ).
 
 % Intact says whether Self is still known to be as it was, at the end.
 bind_sends([], _, [], true).
