@@ -1,4 +1,5 @@
 :- module(harness, [timed/3, measure_rows/2]).
+:- use_module(library(aggregate)).
 :- use_module(library(apply)).
 :- use_module(library(lists)).
 
@@ -9,7 +10,8 @@ and call(Closure, Scale, Figure) sets up, measures, and checks its result.
 A target is faster(A, B, Factor), within(A, B, Factor), at_most(A, Figure)
 or shown(A, B), over the labels.
 
-The rounds are interleaved, and a side's figure is its median.
+The rounds are interleaved, and a side's figure is its best: other work
+on the machine only ever adds to a time.
 */
 
 :- meta_predicate timed(+, 0, -).
@@ -50,16 +52,12 @@ measure(Closure, Scale, Figure) :-
     garbage_collect_clauses,
     garbage_collect_atoms.
 
-median(Samples, Label, Median) :-
-    findall(Figure, member(Label-Figure, Samples), Figures),
-    msort(Figures, Sorted),
-    length(Sorted, Count),
-    Middle is Count//2,
-    nth0(Middle, Sorted, Median).
+best(Samples, Label, Best) :-
+    aggregate_all(min(Figure), member(Label-Figure, Samples), Best).
 
 print_target(Samples, Unit, Target, Title-Previous, Title-Label) :-
     arg(1, Target, Label),
-    median(Samples, Label, Ours),
+    best(Samples, Label, Ours),
     (   Label == Previous
     ->  Work = "", Own = ""
     ;   ( Label == oolong -> Work = Title ; format(string(Work), "~w, ~w", [Title, Label]) ),
@@ -69,7 +67,7 @@ print_target(Samples, Unit, Target, Title-Previous, Title-Label) :-
     ->  Beside = "", Ratio = "",
         verdict(Ours =< Most, "at most ~w"-Most, Verdict)
     ;   arg(2, Target, Other),
-        median(Samples, Other, Theirs),
+        best(Samples, Other, Theirs),
         figure(Theirs, Unit, Their),
         format(string(Beside), "~w: ~w", [Other, Their]),
         comparison(Target, Ours, Theirs, Ratio, Verdict)

@@ -5,6 +5,7 @@
             is_inert/1
           ]).
 :- use_module(clauses).
+:- use_module(places).
 :- use_module(prelift).
 :- use_module(syntax).
 :- use_module(library(apply)).
@@ -44,7 +45,8 @@ inline_clause(Module, Clause0, Clause) :-
 %!  inline_body(+Module:atom, +Clause, +Body0, -Body) is det.
 
 inline_body(Module, Clause, Body0, Body) :-
-    inline(Body0, Body, Module-Clause, none, _).
+    inline(Body0, Body1, Module-Clause, none, _),
+    share_places(Body1, Body).
 
 % The last two arguments say whether a variable holds the world before and
 % after the goal: world(Variable), or `none`.
@@ -163,7 +165,7 @@ message(Message, Receiver, Goal, World0, world(World)) :-
     quick(Message, World, Receiver, Slow, Quick),
     !,
     Fallback = oolong_dispatch:(Receiver <- Message),
-    with_world(World0, World, (oolong_native:Quick, ( var(Slow) -> true ; Fallback )), Goal).
+    with_world(World0, World, (oolong_native:Quick, ( nonvar(Slow) -> Fallback ; true )), Goal).
 message(Message, Receiver, Goal, World0, none) :-
     is_plain_message(Message),
     with_world(World0, World,

@@ -19,14 +19,19 @@ impl<T> Chunked<T> {
         self.len
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, item: T) {
         let chunk = self.len as usize / CHUNK;
         if chunk == self.chunks.len() {
-            self.chunks.push(Vec::with_capacity(if chunk == 0 { 16 } else { CHUNK }));
+            self.add_chunk();
         }
         self.chunks[chunk].push(item);
         self.len += 1;
+    }
+
+    #[cold]
+    fn add_chunk(&mut self) {
+        self.chunks.push(Vec::with_capacity(if self.chunks.is_empty() { 16 } else { CHUNK }));
     }
 
     #[inline]
@@ -34,7 +39,9 @@ impl<T> Chunked<T> {
         self.len = self.len.checked_sub(1)?;
         let chunk = self.len as usize / CHUNK;
         // One spare chunk stays, so that work at a boundary does not allocate at each step.
-        self.chunks.truncate(chunk + 2);
+        if self.chunks.len() > chunk + 2 {
+            self.chunks.pop();
+        }
         self.chunks[chunk].pop()
     }
 

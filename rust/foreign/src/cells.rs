@@ -2,33 +2,42 @@
 //! stacks, in which each of its steps binds one more cell. Backtracking and exceptions unbind
 //! cells, so the number still bound says how many steps still count.
 //!
-//! The structure is `'$cells'(Blob, T1, T2, T3, T4)`, where tree `Tn` has `n` levels. Nodes
-//! come into being by unification too, so nothing is ever assigned destructively.
+//! The structure is `'$cells'(Blob, Tree...)`. Each level of a tree costs a call of the foreign
+//! interface, so the trees are wide, and shallow ones come first. Nodes come into being by
+//! unification too, so nothing is ever assigned destructively.
 
-use crate::ffi::{Res, Term, Truth};
+use crate::ffi::{Res, Stop, Term, Truth};
 use crate::memory::check_limit;
 use crate::names::NAMES;
 
-const SMALL: u32 = 32;
-const WIDE: u32 = 256;
+/// The cells of the first tree, a small leaf, which is all that most contexts need.
+pub const SMALL: u32 = 32;
+const BITS: u32 = 9;
+pub const WIDE: u32 = 1 << BITS;
+/// How many trees follow it with one level, and with two. Then one has three, and one four.
+const LEAVES: u32 = 14;
+const BRANCHES: u32 = 46;
+pub const ROOT_ARITY: u32 = 4 + LEAVES + BRANCHES;
 
-/// Where a cell is: the levels of its tree, and its number in that tree.
-#[inline]
-fn place(cell: u32) -> (u32, u32) {
-    const SECOND: u32 = SMALL + WIDE * WIDE;
-    const THIRD: u32 = SECOND + WIDE * WIDE * WIDE;
+/// Where a cell is: the argument of the root, that tree's levels, and its number in the tree.
+#[inline(always)]
+fn place(cell: u32) -> (u32, u32, u32) {
+    const SECOND: u32 = SMALL + LEAVES * WIDE;
+    const THIRD: u32 = SECOND + BRANCHES * WIDE * WIDE;
+    const FOURTH: u32 = THIRD + WIDE * WIDE * WIDE;
     match cell {
-        0..SMALL => (1, cell),
-        SMALL..SECOND => (2, cell - SMALL),
-        SECOND..THIRD => (3, cell - SECOND),
-        _ => (4, cell - THIRD),
+        0..SMALL => (2, 1, cell),
+        SMALL..SECOND => (3 + (cell - SMALL) / WIDE, 1, cell - SMALL),
+        SECOND..THIRD => (3 + LEAVES + (cell - SECOND) / (WIDE * WIDE), 2, cell - SECOND),
+        THIRD..FOURTH => (ROOT_ARITY - 1, 3, cell - THIRD),
+        _ => (ROOT_ARITY, 4, cell - FOURTH),
     }
 }
 
 /// The argument that leads to cell `number` in a node that is `level` above the leaves.
-#[inline]
+#[inline(always)]
 fn argument(number: u32, level: u32) -> usize {
-    (number >> (8 * level)) as usize % WIDE as usize + 1
+    (number >> (BITS * level)) as usize % WIDE as usize + 1
 }
 
 pub struct Cells {
@@ -58,58 +67,79 @@ impl Cells {
         cell % WIDE == SMALL
     }
 
-    /// Put the content of a cell in `into`. False if its leaf is not there.
-    #[inline]
-    pub fn get(&mut self, cell: u32, into: Term) -> bool {
-        let (levels, number) = place(cell);
+    /// Put the leaf of a cell in `self.leaf`, if it is there, and give the cell's argument.
+    #[inline(always)]
+    fn seek(&mut self, cell: u32) -> Option<usize> {
+        let (tree, levels, number) = place(cell);
         let first = cell - number % WIDE;
         if self.first != first {
-            let leaf = self.leaf;
-            let found = self.root.get_arg(levels as usize + 1, leaf)
-                && (1..levels).rev().all(|level| leaf.get_arg(argument(number, level), leaf));
-            self.first = if found { first } else { u32::MAX };
+            self.first = u32::MAX;
+            self.root.get_arg(tree as usize, self.leaf).then_some(())?;
+            for level in (1..levels).rev() {
+                self.leaf.get_arg(argument(number, level), self.leaf).then_some(())?;
+            }
+            self.first = first;
         }
-        self.first == first && self.leaf.get_arg(argument(number, 0), into)
+        Some(argument(number, 0))
+    }
+
+    /// Put the content of a cell in `into`. False if its leaf is not there.
+    #[inline(always)]
+    pub fn get(&mut self, cell: u32, into: Term) -> bool {
+        self.seek(cell).is_some_and(|at| self.leaf.get_arg(at, into))
+    }
+
+    #[inline(always)]
+    fn reaches(&mut self, count: u32, scratch: Term) -> bool {
+        count == 0 || self.get(count - 1, scratch) && !scratch.is_variable()
     }
 
     /// How many of the first `steps` cells are still bound. O(log of those that are not).
-    #[inline]
+    #[inline(always)]
     pub fn bound(&mut self, steps: u32, scratch: Term) -> u32 {
-        let mut reaches =
-            |count: u32| count == 0 || self.get(count - 1, scratch) && !scratch.is_variable();
-        let (mut low, mut high, mut stride) = (steps, steps + 1, 1);
-        while !reaches(low) {
+        if self.reaches(steps, scratch) {
+            steps
+        } else {
+            self.bound_below(steps, scratch)
+        }
+    }
+
+    fn bound_below(&mut self, steps: u32, scratch: Term) -> u32 {
+        let (mut low, mut high, mut stride) = (steps - 1, steps, 1);
+        while !self.reaches(low, scratch) {
             (low, high, stride) = (low.saturating_sub(stride), low, stride * 2);
         }
         while high - low > 1 {
             let middle = low + (high - low) / 2;
-            *(if reaches(middle) { &mut low } else { &mut high }) = middle;
+            *(if self.reaches(middle, scratch) { &mut low } else { &mut high }) = middle;
         }
         low
     }
 
     /// Bind the first unbound cell to `content`, which must not be a variable.
-    #[inline]
+    #[inline(always)]
     pub fn bind(&mut self, cell: u32, content: Term) -> Res {
-        let (levels, number) = place(cell);
-        if self.first != cell - number % WIDE || number % WIDE == 0 {
-            self.grow(cell, levels, number)?;
+        if cell == 0 || Cells::starts_leaf(cell) {
+            self.grow(cell)?;
         }
-        self.leaf.unify_arg(argument(number, 0), content)
+        let at = self.seek(cell).ok_or(Stop)?;
+        self.leaf.unify_arg(at, content)
     }
 
-    fn grow(&mut self, cell: u32, levels: u32, number: u32) -> Res {
-        if Cells::starts_leaf(cell) {
+    #[cold]
+    fn grow(&mut self, cell: u32) -> Res {
+        let (tree, levels, number) = place(cell);
+        if cell > 0 {
             check_limit()?;
         }
         self.first = u32::MAX;
-        self.root.get_arg(levels as usize + 1, self.leaf).or_stop()?;
+        self.root.get_arg(tree as usize, self.leaf).or_stop()?;
         for level in (1..levels).rev() {
             self.leaf.unify_compound(NAMES.leaf)?;
             self.leaf.get_arg(argument(number, level), self.leaf).or_stop()?;
         }
-        self.leaf.unify_compound(if levels == 1 { NAMES.small_leaf } else { NAMES.leaf })?;
-        self.first = cell - number % WIDE;
+        self.leaf.unify_compound(if cell == 0 { NAMES.small_leaf } else { NAMES.leaf })?;
+        self.first = cell;
         Ok(())
     }
 }

@@ -239,6 +239,12 @@ impl Term {
         self.whole().filter(|_| pl!(PL_is_integer(self.0)).holds())
     }
 
+    /// An integer that is not negative, in one call.
+    #[inline]
+    pub fn natural(self) -> Option<u64> {
+        pl_get!(PL_get_uint64(self.0))
+    }
+
     /// As [`Term::int`], but a float with no fraction counts.
     #[inline]
     pub fn whole(self) -> Option<i64> {
@@ -334,6 +340,11 @@ impl Term {
     }
 
     #[inline]
+    pub fn put_nil(self) {
+        pl!(PL_put_nil(self.0));
+    }
+
+    #[inline]
     pub fn put_int(self, n: i64) -> Res {
         pl!(PL_put_int64(self.0, n)).or_stop()
     }
@@ -375,11 +386,17 @@ impl Term {
         pl!(PL_unify_nil(self.0)).or_stop()
     }
 
-    /// Some versions let an integer unify with a float, so a bound term is checked here.
+    /// Versions after 9.0.4 may let the integer unify with a float, so that is checked here.
     #[inline]
     pub fn unify_int(self, n: i64) -> Res {
-        pl!(PL_unify_int64(self.0, n)).or_stop()?;
-        pl!(PL_is_integer(self.0)).or_stop()
+        self.answer_int(n)?;
+        (PLVERSION <= 90004 || pl!(PL_is_integer(self.0)).holds()).or_stop()
+    }
+
+    /// As [`Term::unify_int`], for an argument that is known to be unbound.
+    #[inline]
+    pub fn answer_int(self, n: i64) -> Res {
+        pl!(PL_unify_int64(self.0, n)).or_stop()
     }
 
     pub fn unify_unsigned(self, n: u64) -> Res {

@@ -1,5 +1,6 @@
 //! The atoms and functors that the predicates use, and helpers to build and walk terms.
 
+use crate::cells;
 use crate::errors::type_error;
 use crate::ffi::{Functor, OwnedAtom, Res, Term, Terms};
 use oolong_core::Atom;
@@ -14,7 +15,7 @@ pub fn functor(name: &str, arity: usize) -> Functor {
 }
 
 macro_rules! names {
-    (atoms { $($atom:ident: $text:literal,)* } functors { $($functor:ident: $name:literal / $arity:literal,)* }) => {
+    (atoms { $($atom:ident: $text:literal,)* } functors { $($functor:ident: $name:literal / $arity:expr,)* }) => {
         pub struct Names {
             $(pub $atom: Atom,)*
             $(pub $functor: Functor,)*
@@ -22,7 +23,7 @@ macro_rules! names {
 
         pub static NAMES: LazyLock<Names> = LazyLock::new(|| Names {
             $($atom: atom($text),)*
-            $($functor: functor($name, $arity),)*
+            $($functor: functor($name, $arity as usize),)*
         });
     };
 }
@@ -49,12 +50,12 @@ names! {
     functors {
         all: "all" / 2,
         assign: ":=" / 2,
-        cells: "$cells" / 5,
+        cells: "$cells" / cells::ROOT_ARITY,
         colon: ":" / 2,
         hash: "#" / 1,
         pair: "-" / 2,
-        small_leaf: "v" / 32,
-        leaf: "v" / 256,
+        small_leaf: "v" / cells::SMALL,
+        leaf: "v" / cells::WIDE,
         value: "value" / 1,
     }
 }

@@ -3,8 +3,8 @@
 
 use crate::cells::Cells;
 use crate::errors::{busy, plain_error, type_error};
-use crate::ffi::{BlobType, Call, Kind, Owned, Prolog, Res, Stop, Term, Truth};
-use crate::names::{atom_term, build, hashed, int_term, list, tuple, NAMES};
+use crate::ffi::{BlobType, Call, Kind, Owned, Prolog, Res, Stop, Term, Terms, Truth};
+use crate::names::{atom_term, build, hashed, int_term, tuple, NAMES};
 use crate::predicates::classes::Caches;
 use oolong_core::schema::{Attribute, CLASS, METHODS, STATUS};
 use oolong_core::world::{InstanceId, Location, ObjectId, TermId, Value};
@@ -35,7 +35,7 @@ pub enum Written {
 }
 
 /// The value of an atomic term that the core can hold.
-#[inline]
+#[inline(always)]
 pub fn native(term: Term, kind: Kind) -> Option<Value> {
     match kind {
         Kind::Integer => term.whole().map(Value::Int),
@@ -71,14 +71,22 @@ impl std::ops::DerefMut for Session<'_> {
 impl<'call> Session<'call> {
     #[inline(always)]
     pub fn open(call: &'call Call, root: Term) -> Res<Self> {
+        Session::open_after(call, root, 0)
+    }
+
+    /// The caller knows that the first `known` steps still count.
+    #[inline(always)]
+    pub fn open_after(call: &'call Call, root: Term, known: u32) -> Res<Self> {
         let [leaf, a, b] = Term::several()?;
         let blob = root.get_arg(1, a).then(|| WORLD.get(call, a)).flatten();
         let blob = blob.ok_or_else(|| type_error("world", root))?;
         let mut state = blob.borrow().ok_or_else(|| busy(a))?;
         let mut cells = Cells::new(root, leaf);
-        let steps = cells.bound(state.world.steps(), a);
-        if steps < state.world.steps() {
-            state.world.unwind(steps);
+        if state.world.steps() != known {
+            let steps = cells.bound(state.world.steps(), a);
+            if steps < state.world.steps() {
+                state.world.unwind(steps);
+            }
         }
         Ok(Session { state, cells, root, scratch: [a, b] })
     }
@@ -89,7 +97,7 @@ impl<'call> Session<'call> {
     }
 
     /// Bind the cell of the next step, which the caller must then take without fail.
-    #[inline]
+    #[inline(always)]
     pub fn begin(&mut self, content: Term) -> Res {
         let cell = self.steps();
         if Cells::starts_leaf(cell) {
@@ -106,7 +114,7 @@ impl<'call> Session<'call> {
     }
 
     /// Begin a step that stores one term. An atom goes in the cell too, which keeps it alive.
-    #[inline]
+    #[inline(always)]
     pub fn begin_value(&mut self, term: Term, kind: Kind, native: Option<Value>) -> Res<Value> {
         match (native, kind) {
             (Some(value @ Value::Float(_)), _) => self.begin_empty().map(|()| value),
@@ -124,8 +132,11 @@ impl<'call> Session<'call> {
         let mut stacked = smallvec::SmallVec::<[(usize, u32); 8]>::new();
         for &(at, term) in terms {
             let value = native(term, term.kind());
-            if matches!(value, None | Some(Value::Atom(_))) {
-                kept.push(term);
+            match value {
+                Some(Value::Atom(atom))
+                    if self.keeps(atom) || term.is_text_atom() && self.keep(atom) => {}
+                Some(Value::Atom(_)) | None => kept.push(term),
+                Some(_) => {}
             }
             match value {
                 Some(value) => values[at] = value,
@@ -155,7 +166,7 @@ impl<'call> Session<'call> {
     }
 
     /// Fails for an absent value.
-    #[inline]
+    #[inline(always)]
     pub fn unify(&mut self, term: Term, value: Value) -> Res {
         match value {
             Value::Int(n) => term.unify_int(n),
@@ -180,9 +191,15 @@ impl<'call> Session<'call> {
     }
 
     /// Whether writing over this value advances the clock.
-    #[inline]
+    #[inline(always)]
     pub fn advances(&mut self, old: Value) -> Res<bool> {
-        let Value::Term(id) = old else { return Ok(old != Value::Absent) };
+        match old {
+            Value::Term(id) => self.is_instantiated_or_constrained(id),
+            _ => Ok(old != Value::Absent),
+        }
+    }
+
+    fn is_instantiated_or_constrained(&mut self, id: TermId) -> Res<bool> {
         let [term, module] = self.scratch;
         self.fetch_at(self.location(id), term)?;
         if !term.is_variable() {
@@ -199,19 +216,20 @@ impl<'call> Session<'call> {
     }
 
     /// A retired world knows no receiver, so code that fetched it earlier takes the slow path.
-    #[inline]
+    #[inline(always)]
     pub fn written(&self, receiver: Term) -> Option<Written> {
         let ([a, b], hash) = (self.scratch, NAMES.hash);
         (!self.view().retired && receiver.is(hash) && receiver.get_arg(1, a)).then_some(())?;
         if !a.get_list(b, a) {
             return a.atom().map(Written::Name);
         }
-        let class = (b.is(hash) && b.get_arg(1, b)).then(|| b.atom())??;
-        let number = (a.get_list(b, a) && a.is_nil()).then(|| b.int())??;
-        Some(Written::Instance(class, number.try_into().ok()?))
+        (b.is(hash) && b.get_arg(1, b)).then_some(())?;
+        let class = b.atom()?;
+        (a.get_list(b, a) && a.is_nil()).then_some(())?;
+        Some(Written::Instance(class, b.natural().filter(|&number| number < 1 << 63)?))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn object_of(&self, written: Written) -> Option<ObjectId> {
         match written {
             Written::Name(name) => self.find(InstanceId::Name(name)),
@@ -221,7 +239,7 @@ impl<'call> Session<'call> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn object(&self, receiver: Term) -> Option<ObjectId> {
         self.object_of(self.written(receiver)?)
     }
@@ -240,7 +258,12 @@ impl<'call> Session<'call> {
 
 /// `#[Class, Number]`.
 pub fn instance_term(class: Term, number: u64) -> Res<Term> {
-    build(NAMES.hash, &[list(&[class, int_term(number as i64)?])?])
+    let argument = Terms::new(1)?;
+    let (list, term) = (argument.get(0), int_term(number as i64)?);
+    list.put_nil();
+    list.put_list(term, list)?;
+    list.put_list(class, list)?;
+    term.put_compound(NAMES.hash, argument).map(|()| term)
 }
 
 fn hidden() -> [(Atom, &'static Attribute); 3] {

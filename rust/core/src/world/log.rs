@@ -83,7 +83,7 @@ impl<H: Host> World<H> {
     }
 
     /// One step. Dates never go back along the log.
-    #[inline]
+    #[inline(always)]
     pub fn write(&mut self, slot: SlotId, value: Value, date: Date) {
         self.push_write(Kind::Write, slot, value, date);
         self.steps += 1;
@@ -105,13 +105,13 @@ impl<H: Host> World<H> {
     }
 
     /// The value at the end of the log, whatever the view.
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, slot: SlotId) -> Value {
         self.value_after(slot, self.slots[slot.0].latest)
     }
 
     /// The value that a write gave the slot, or the initial one for `NONE`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn value_after(&self, slot: SlotId, write: u32) -> Value {
         match write {
             NONE => self.slots[slot.0].initial(),
@@ -173,7 +173,7 @@ impl<H: Host> World<H> {
         self.log.push(Entry::new(Kind::Create, object.0, NONE, Value::Absent, date));
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_write(&mut self, kind: Kind, slot: SlotId, value: Value, date: Date) {
         self.terms.attach(value, slot);
         let previous = std::mem::replace(&mut self.slots[slot.0].latest, self.log.len());
@@ -200,7 +200,7 @@ impl<H: Host> World<H> {
         self.settled.push(batch);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn pop_entry(&mut self) {
         let Some(entry) = self.log.pop() else { return };
         let len = self.log.len();
@@ -231,7 +231,7 @@ impl<H: Host> World<H> {
         self.shared.truncate(len);
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop_write(&mut self, entry: &Entry) {
         self.slots[entry.subject].latest = entry.previous;
         self.terms.detach(entry.value());

@@ -22,10 +22,11 @@ pub use value::{Date, TermId, Value};
 
 use crate::chunked::Chunked;
 use crate::host::Pins;
-use crate::{Error, Host, Result};
+use crate::{Atom, Error, Host, Result};
 use history::Histories;
 use log::Entry;
 use objects::{Objects, Slot};
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 use terms::Terms;
 use tree::{Jump, Position};
@@ -62,8 +63,9 @@ pub struct World<H: Host> {
     hashes: Chunked<u128>,
     /// The prefix of the log that is in the tree of versions.
     shared: Position<H>,
-    /// The atoms that came from a forgotten past, and so are in no cell.
+    /// The atoms that are in no cell: those from a forgotten past, and those in `kept`.
     pins: Pins<H>,
+    kept: FxHashSet<Atom>,
 }
 
 impl<H: Host> Default for World<H> {
@@ -82,6 +84,7 @@ impl<H: Host> Default for World<H> {
             hashes: Chunked::new(),
             shared: Position::root(),
             pins: Pins::new(),
+            kept: FxHashSet::default(),
         }
     }
 }
@@ -107,6 +110,29 @@ impl<H: Host> World<H> {
             }
             self.steps -= 1;
         }
+    }
+
+    /// Whether nothing but entries of the log came after the first `steps` steps, so that the
+    /// instances of then still have their places, and are seen as they were.
+    #[inline]
+    pub fn only_grew_since(&self, steps: u32) -> bool {
+        self.events.last().is_none_or(|event| event.0 <= steps)
+    }
+
+    /// Whether the world itself keeps this atom alive, so that no cell need hold it.
+    #[inline]
+    pub fn keeps(&self, atom: Atom) -> bool {
+        self.kept.contains(&atom)
+    }
+
+    /// Keep an atom for as long as the world lives. False if it keeps too many already.
+    pub fn keep(&mut self, atom: Atom) -> bool {
+        const MOST: usize = 256;
+        let added = self.kept.len() < MOST && self.kept.insert(atom);
+        if added {
+            self.pins.add(atom);
+        }
+        added
     }
 
     #[inline]

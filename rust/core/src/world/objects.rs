@@ -100,7 +100,7 @@ impl Objects {
         &self.all[object.0]
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(&self, id: InstanceId) -> Option<ObjectId> {
         match id {
             InstanceId::Name(name) => self.named.get(&name).copied(),
@@ -108,7 +108,7 @@ impl Objects {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn find_in_runs(&self, number: u64) -> Option<ObjectId> {
         let (first, place) = match *self.runs.last()? {
             last if last.0 <= number => last,
@@ -149,7 +149,7 @@ impl Objects {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn gained(&self, object: ObjectId) -> &[(&'static Attribute, SlotId)] {
         if self.gained.is_empty() {
             return &[];
@@ -173,7 +173,7 @@ impl Objects {
 
 impl<H: Host> World<H> {
     /// O(1) while numbers are dense, and O(log gaps) otherwise.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, id: InstanceId) -> Option<ObjectId> {
         self.objects.find(id)
     }

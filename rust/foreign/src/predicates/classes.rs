@@ -205,5 +205,5 @@ fn route(call: &Call) -> Res {
     };
     route
         .and_then(|route| session.caches().route(route))
-        .map_or(Ok(()), |found| key.unify_int(found))
+        .map_or(Ok(()), |found| key.answer_int(found))
 }

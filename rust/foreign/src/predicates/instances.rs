@@ -16,6 +16,8 @@ pub fn install() {
     define(c"quick_get", 6, get_dated);
     define(c"quick_set", 5, set);
     define(c"quick_set", 6, set_dated);
+    define(c"placed_get", 6, placed_get);
+    define(c"placed_set", 6, placed_set);
     define(c"quick_new", 5, new);
 }
 
@@ -23,7 +25,7 @@ pub fn install() {
 pub static NEXT_NUMBER: AtomicU64 = AtomicU64::new(1);
 
 /// The field that `name`, `name(#Class)` or `name(_)` stands for, if it is just one.
-#[inline]
+#[inline(always)]
 fn offset(layout: &Layout, attribute: Term) -> Option<u32> {
     match attribute.atom() {
         Some(name) => layout.names.get(&name).copied(),
@@ -42,6 +44,47 @@ fn offset_of_compound(layout: &Layout, attribute: Term) -> Option<u32> {
     let class = (class.is(NAMES.hash) && class.get_arg(1, class)).then(|| class.atom())??;
     let named = |field: &Field| (field.attribute.name, field.attribute.class) == (name, class);
     layout.fields.iter().position(named).map(|at| at as u32)
+}
+
+/// Reads a term, in one call if it is what the type makes likely.
+#[inline(always)]
+fn examine(term: Term, wanted: &Type) -> (Kind, Option<Value>) {
+    let likely = match wanted {
+        Type::Between(..) => {
+            term.natural().and_then(|n| Some((Kind::Integer, Value::Int(n.try_into().ok()?))))
+        }
+        Type::Atom | Type::OneOf(_) => term.atom().map(|atom| (Kind::Atom, Value::Atom(atom))),
+        _ => None,
+    };
+    if let Some((kind, value)) = likely {
+        return (kind, Some(value));
+    }
+    let kind = term.kind();
+    (kind, native(term, kind))
+}
+
+/// What the first access to a receiver in a clause leaves for the later ones, as one integer.
+/// Backtracking takes it away before it undoes any of those steps.
+#[derive(Clone, Copy)]
+struct Place {
+    object: ObjectId,
+    steps: u32,
+}
+
+impl Place {
+    const OBJECT_BITS: u32 = 29;
+
+    #[inline(always)]
+    fn read(term: Term) -> Option<Place> {
+        let bits = term.whole()?;
+        let object = ObjectId(bits as u32 % (1 << Place::OBJECT_BITS));
+        Some(Place { object, steps: (bits >> Place::OBJECT_BITS) as u32 })
+    }
+
+    #[inline(always)]
+    fn answer(self, term: Term) -> Res {
+        term.answer_int(i64::from(self.steps) << Place::OBJECT_BITS | i64::from(self.object.0))
+    }
 }
 
 impl Session<'_> {
@@ -71,11 +114,18 @@ impl Session<'_> {
         (self.value(slot) != Value::Absent).then_some((slot, field))
     }
 
-    #[inline]
+    #[inline(always)]
     fn accepts(&mut self, wanted: &Type, term: Term, native: Option<Value>) -> bool {
         match (wanted, native) {
             (Type::Between(low, high), Some(Value::Int(n))) => (*low..=*high).contains(&n),
-            (Type::Any, _) | (Type::Number, Some(Value::Int(_))) => true,
+            (Type::Any, _) => true,
+            _ => self.accepts_other(wanted, term, native),
+        }
+    }
+
+    fn accepts_other(&mut self, wanted: &Type, term: Term, native: Option<Value>) -> bool {
+        match (wanted, native) {
+            (Type::Number, Some(Value::Int(_))) => true,
             (Type::Float | Type::Number, Some(Value::Float(_))) => true,
             (Type::Atom, _) => term.is_text_atom(),
             (Type::String, _) => term.kind() == Kind::String,
@@ -105,6 +155,46 @@ fn get(call: &Call) -> Res {
     let [world, receiver, attribute, value, slow] = call.arguments();
     let mut session = Session::open(call, world)?;
     let Some(object) = session.object(receiver) else { return slow.unify_nil() };
+    read(&mut session, object, [attribute, value, slow])
+}
+
+/// `placed_get(+World, @O, @Attribute, ?Value, -Slow, ?Place)`
+fn placed_get(call: &Call) -> Res {
+    placed(call, Access::Read)
+}
+
+/// `placed_set(+World, @O, @Attribute, @Value, -Slow, ?Place)`
+fn placed_set(call: &Call) -> Res {
+    placed(call, Access::Write)
+}
+
+enum Access {
+    Read,
+    Write,
+}
+
+#[inline(always)]
+fn placed(call: &Call, access: Access) -> Res {
+    let [world, receiver, attribute, value, slow, place] = call.arguments();
+    let known = Place::read(place);
+    let mut session = Session::open_after(call, world, known.map_or(0, |known| known.steps))?;
+    let object = match known {
+        Some(known) if session.only_grew_since(known.steps) => Some(known.object),
+        _ => session.object(receiver),
+    };
+    let Some(object) = object else { return slow.unify_nil() };
+    match access {
+        Access::Read => read(&mut session, object, [attribute, value, slow])?,
+        Access::Write => write(&mut session, object, [attribute, value, slow], None)?,
+    }
+    match known {
+        None => Place { object, steps: session.steps() }.answer(place),
+        Some(_) => Ok(()),
+    }
+}
+
+#[inline(always)]
+fn read(session: &mut Session, object: ObjectId, [attribute, value, slow]: [Term; 3]) -> Res {
     let Some((slot, _)) = session.usual_slot(object, attribute) else { return slow.unify_nil() };
     let found = match session.view().date {
         None => session.value(slot),
@@ -139,25 +229,27 @@ fn get_dated(call: &Call) -> Res {
 /// `quick_set(+World, @O, @Attribute, @Value, -Slow)`
 fn set(call: &Call) -> Res {
     let [world, receiver, attribute, value, slow] = call.arguments();
-    write(Session::open(call, world)?, [receiver, attribute, value], None, slow)
+    let mut session = Session::open(call, world)?;
+    let Some(object) = session.object(receiver) else { return slow.unify_nil() };
+    write(&mut session, object, [attribute, value, slow], None)
 }
 
 /// `quick_set(+World, @O, @Attribute, @Value, ?Date, -Slow)`
 fn set_dated(call: &Call) -> Res {
     let [world, receiver, attribute, value, date, slow] = call.arguments();
-    if !date.is_variable() {
-        return slow.unify_nil();
-    }
-    write(Session::open(call, world)?, [receiver, attribute, value], Some(date), slow)
+    let mut session = Session::open(call, world)?;
+    let object = session.object(receiver).filter(|_| date.is_variable());
+    let Some(object) = object else { return slow.unify_nil() };
+    write(&mut session, object, [attribute, value, slow], Some(date))
 }
 
 #[inline(always)]
-fn write(mut session: Session, arguments: [Term; 3], dated: Option<Term>, slow: Term) -> Res {
-    let [receiver, attribute, term] = arguments;
-    let found = session.object(receiver).and_then(|object| session.usual_slot(object, attribute));
-    let Some((slot, field)) = found else { return slow.unify_nil() };
-    let kind = term.kind();
-    let native = native(term, kind);
+fn write(session: &mut Session, object: ObjectId, terms: [Term; 3], dated: Option<Term>) -> Res {
+    let [attribute, term, slow] = terms;
+    let Some((slot, field)) = session.usual_slot(object, attribute) else {
+        return slow.unify_nil();
+    };
+    let (kind, native) = examine(term, &field.kind);
     if !(session.may_write() && session.accepts(&field.kind, term, native)) {
         return slow.unify_nil();
     }
@@ -173,7 +265,7 @@ fn write(mut session: Session, arguments: [Term; 3], dated: Option<Term>, slow: 
 fn new(call: &Call) -> Res {
     let [world, class, instance, inits, slow] = call.arguments();
     let mut session = Session::open(call, world)?;
-    let [init, rest, attribute] = Term::several()?;
+    let [init, rest, attribute, term] = Term::several()?;
     let name = (class.is(NAMES.hash) && class.get_arg(1, init)).then(|| init.atom()).flatten();
     let layout = name.and_then(|name| session.caches().layout(name));
     let usual = |layout: &&Layout| {
@@ -189,16 +281,16 @@ fn new(call: &Call) -> Res {
         let at = (init.is(NAMES.assign) && init.get_arg(1, attribute))
             .then(|| offset(layout, attribute));
         let Some(at) = at.flatten().map(|at| at as usize) else { return slow.unify_nil() };
-        let term = init.arg(2)?;
-        let native = native(term, term.kind());
-        if std::mem::replace(&mut given[at], true)
-            || !session.accepts(&layout.fields[at].kind, term, native)
-        {
+        init.get_arg(2, term).or_stop()?;
+        let wanted = &layout.fields[at].kind;
+        let native = examine(term, wanted).1;
+        if std::mem::replace(&mut given[at], true) || !session.accepts(wanted, term, native) {
             return slow.unify_nil();
         }
         match native {
             Some(number @ (Value::Int(_) | Value::Float(_))) => values[at] = number,
-            _ => terms.push((at, term)),
+            Some(Value::Atom(atom)) if session.keeps(atom) => values[at] = Value::Atom(atom),
+            _ => terms.push((at, term.copy()?)),
         }
     }
     if !rest.is_nil() {
