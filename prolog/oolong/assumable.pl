@@ -141,11 +141,18 @@ assumed(Context, Name, Goal) :-
     ).
 
 % assumed/3, unfolded.
-assumption_body(Name, Goal,
-                ( b_getval('$oolong_context', Context),
-                  oolong_native:context_take(Context, Name, Goal, Body),
-                  ( var(Body) -> true ; oolong_assumable:use_assumption(Body, Goal) )
-                )).
+assumption_body(Name, Goal, (b_getval('$oolong_context', Context), Use)) :-
+    Any = ( oolong_native:context_take(Context, Name, Goal, Body),
+            ( var(Body) -> true ; oolong_assumable:use_assumption(Body, Goal) )
+          ),
+    (   Goal =.. [_, Argument]
+    ->  Use = (   atomic(Argument)
+              ->  oolong_native:quick_take(Context, Name, Argument, Slow),
+                  ( var(Slow) -> true ; oolong_assumable:assumed(Context, Name, Goal) )
+              ;   Any
+              )
+    ;   Use = Any
+    ).
 
 use_assumption(rule(Body), _) :-
     call(Body).

@@ -10,7 +10,7 @@
             lift_definition/5, slot_definition/2, slot_compiled/2, add_result/3,
             % resources.rs
             new_context/1, context_assume/4, context_discharge/2, context_take/4,
-            context_erase/1, enter_bang/2, leave_bang/2, enter_left/2,
+            quick_take/4, context_erase/1, enter_bang/2, leave_bang/2, enter_left/2,
             enter_right/3, leave_with/3, context_terms/2,
             % search.rs
             search_new/3, search_wants/4, search_add/5, search_visit/3, search_path/2,

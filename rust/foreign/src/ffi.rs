@@ -632,18 +632,21 @@ pub fn define<F: Fn(&Call) -> Res + Copy + 'static>(name: &CStr, arity: c_int, _
     register(name, arity, entry::<F>, 0);
 }
 
+/// The largest number that Prolog keeps for a retry.
+pub const MOST_RETRY: u64 = isize::MAX as u64 >> 2;
+
 /// A nondeterministic predicate. It returns the number to be called with on backtracking.
 pub fn define_retrying<F>(name: &CStr, arity: c_int, _body: F)
 where
-    F: Fn(&Call, Option<u32>) -> Res<Option<u32>> + Copy + 'static,
+    F: Fn(&Call, Option<u64>) -> Res<Option<u64>> + Copy + 'static,
 {
     unsafe extern "C" fn entry<F>(first: term_t, arity: c_int, control: control_t) -> foreign_t
     where
-        F: Fn(&Call, Option<u32>) -> Res<Option<u32>>,
+        F: Fn(&Call, Option<u64>) -> Res<Option<u64>>,
     {
         let resume = match pl!(PL_foreign_control(control)) as u32 {
             PL_FIRST_CALL => None,
-            PL_REDO => Some(pl!(PL_foreign_context(control)) as u32),
+            PL_REDO => Some(pl!(PL_foreign_context(control)) as u64),
             _ => return 1,
         };
         let call = Call(Terms { first, len: arity as usize });

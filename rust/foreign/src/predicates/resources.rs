@@ -6,12 +6,13 @@ use crate::cells::Cells;
 use crate::errors::{busy, type_error};
 use crate::ffi::{
     define, define_retrying, try_or_undo, BlobType, Call, Kind, Owned, Res, Stop, Term, Truth,
+    MOST_RETRY,
 };
 use crate::memory::Pace;
 use crate::names::{list, tuple};
 use crate::store;
 use crate::unify::match_head;
-use oolong_core::context::{Clause, Context, Key, Mark};
+use oolong_core::context::{Clause, ClauseId, Context, Key, Mark, Sole};
 use std::cell::RefMut;
 
 static CONTEXT: BlobType<Owned<Context>> = BlobType::new(c"oolong_context");
@@ -21,6 +22,7 @@ pub fn install() {
     define(c"context_assume", 4, assume);
     define(c"context_discharge", 2, discharge);
     define_retrying(c"context_take", 4, take);
+    define(c"quick_take", 4, quick_take);
     define(c"context_erase", 1, erase);
     define(c"enter_bang", 2, |call: &Call| enter(call, Context::enter_bang));
     define(c"leave_bang", 2, leave_bang);
@@ -34,29 +36,43 @@ pub fn install() {
 struct Scope<'call> {
     context: RefMut<'call, Context>,
     cells: Cells,
-    root: Term,
+    blob: Term,
     scratch: Term,
+    first: Term,
 }
 
 impl<'call> Scope<'call> {
     /// Fails on the atom that stands for no context.
     #[inline(always)]
     fn open(call: &'call Call, root: Term) -> Res<Self> {
-        let [leaf, scratch] = Term::several()?;
-        root.get_arg(1, scratch).or_stop()?;
-        let blob = CONTEXT.get(call, scratch).ok_or_else(|| type_error("context", root))?;
-        let mut context = blob.borrow().ok_or_else(|| busy(scratch))?;
+        Scope::open_at(call, root, None)
+    }
+
+    /// The caller may know how many steps count.
+    #[inline(always)]
+    fn open_at(call: &'call Call, root: Term, steps: Option<u32>) -> Res<Self> {
+        let [leaf, blob, scratch, first] = Term::several()?;
+        root.get_arg(1, blob).or_stop()?;
+        let owned = CONTEXT.get(call, blob).ok_or_else(|| type_error("context", root))?;
+        let mut context = owned.borrow().ok_or_else(|| busy(blob))?;
         let mut cells = Cells::new(root, leaf);
-        let steps = cells.bound(context.steps(), scratch);
+        let steps = steps.unwrap_or_else(|| cells.bound(context.steps(), scratch));
         context.unwind(steps);
-        Ok(Scope { context, cells, root, scratch })
+        Ok(Scope { context, cells, blob, scratch, first })
     }
 
     /// Bind the cell of a step that keeps nothing, which the caller must then take.
-    #[inline]
+    #[inline(always)]
     fn step(&mut self) -> Res<&mut Context> {
-        self.root.get_arg(1, self.scratch);
-        self.cells.bind(self.context.steps(), self.scratch).map(|()| &mut *self.context)
+        self.cells.bind(self.context.steps(), self.blob).map(|()| &mut *self.context)
+    }
+
+    #[inline(always)]
+    fn use_clause(&mut self, id: ClauseId) -> Res {
+        if self.context.clause(id).linear {
+            self.step()?.consume(id);
+        }
+        Ok(())
     }
 
     fn clause_term(&mut self, cell: u32, argument: u32) -> Res<Term> {
@@ -64,17 +80,12 @@ impl<'call> Scope<'call> {
         self.scratch.arg(argument as usize)
     }
 
-    /// Whether the goal matches a clause. `first` is its first argument, and `key` that one's.
-    #[inline]
-    fn matches(
-        &mut self,
-        clause: &Clause,
-        [goal, first, body]: [Term; 3],
-        key: Option<Key>,
-    ) -> Res<bool> {
+    /// Whether the goal matches a clause. Its first argument is in `self.first`, and has `key`.
+    #[inline(always)]
+    fn matches(&mut self, clause: &Clause, [goal, body]: [Term; 2], key: Option<Key>) -> Res<bool> {
         match (clause.exact, key, clause.key) {
-            (true, None, Some(Key::Int(n))) => first.unify_int(n).map(|()| true),
-            (true, None, Some(Key::Atom(atom))) => first.unify_atom(atom).map(|()| true),
+            (true, None, Some(Key::Int(n))) => self.first.answer_int(n).map(|()| true),
+            (true, None, Some(Key::Atom(atom))) => self.first.unify_atom(atom).map(|()| true),
             (true, ..) => Ok(true),
             (false, ..) => {
                 self.cells.get(clause.cell, self.scratch).or_stop()?;
@@ -96,7 +107,7 @@ impl<'call> Scope<'call> {
 }
 
 /// Objects with their labels in another order may match, so their functor is no key.
-#[inline]
+#[inline(always)]
 fn key(first: Term) -> Option<Key> {
     Some(match first.kind() {
         Kind::Variable => return None,
@@ -125,7 +136,8 @@ fn new_context(call: &Call) -> Res {
 fn assume(call: &Call) -> Res {
     let [root, linear, resources, mark] = call.arguments();
     let mut scope = Scope::open(call, root)?;
-    let [part, first] = Term::several()?;
+    let (part, first) = (scope.scratch, scope.first);
+    let (cell, linear) = (scope.context.steps(), linear.is_true());
     let (mut terms, mut clauses, mut pace) = (Vec::new(), Vec::new(), Pace::default());
     for resource in resources.items()?.into_iter().rev() {
         for (at, term) in resource.items()?.into_iter().rev().enumerate() {
@@ -136,18 +148,17 @@ fn assume(call: &Call) -> Res {
                 term.get_arg(2, part).then(|| part.functor()).flatten().ok_or(Stop)?.arity();
             let key = part.get_arg(1, first).then(|| key(first)).flatten();
             let atomic = matches!(key, Some(Key::Int(_) | Key::Atom(_)));
-            clauses.push((at == 0, name, key, is_fact && (arity == 0 || arity == 1 && atomic)));
+            let exact = is_fact && (arity == 0 || arity == 1 && atomic);
             terms.push(term);
+            let clause = Clause { key, exact, linear, cell, argument: terms.len() as u32 };
+            clauses.push((name, clause, at == 0));
         }
     }
-    mark.unify_int(scope.context.steps().into())?;
-    scope.cells.bind(scope.context.steps(), tuple(&terms)?)?;
+    mark.unify_int(cell.into())?;
+    scope.cells.bind(cell, tuple(&terms)?)?;
     scope.context.assume();
-    for (argument, (starts_resource, name, key, exact)) in (1..).zip(clauses) {
-        if starts_resource {
-            scope.context.add_resource(linear.is_true());
-        }
-        scope.context.add_clause(name, key, exact, argument);
+    for (name, clause, starts_resource) in clauses {
+        scope.context.add_clause(name, clause, starts_resource);
     }
     Ok(())
 }
@@ -159,26 +170,63 @@ fn discharge(call: &Call) -> Res {
     Scope::open(call, root)?.step()?.discharge(opened).or_stop()
 }
 
+/// Where `take` goes on: the next clause and, if they fit beside it, the steps that count then.
+#[derive(Clone, Copy)]
+struct Resume(u64);
+
+impl Resume {
+    #[inline]
+    fn new(next: ClauseId, steps: u32) -> Resume {
+        let both = u64::from(steps) << 32 | u64::from(next.0);
+        Resume(if both <= MOST_RETRY { both } else { next.0.into() })
+    }
+
+    #[inline]
+    fn next(self) -> ClauseId {
+        ClauseId(self.0 as u32)
+    }
+
+    #[inline]
+    fn steps(self) -> Option<u32> {
+        Some((self.0 >> 32) as u32).filter(|&steps| steps > 0)
+    }
+}
+
 /// `context_take(+Context, +Predicate, ?Goal, -Body)`: use each assumption that matches Goal,
 /// newest first. Body stays unbound for a fact.
-fn take(call: &Call, resume: Option<u32>) -> Res<Option<u32>> {
+fn take(call: &Call, resume: Option<u64>) -> Res<Option<u64>> {
     let [root, name, goal, body] = call.arguments();
-    let mut scope = Scope::open(call, root)?;
-    let predicate = scope.context.predicate(name.need_atom()?).ok_or(Stop)?;
-    let first = Term::new()?;
-    let key = goal.get_arg(1, first).then(|| key(first)).flatten();
-    let mut next = resume.or_else(|| scope.context.candidate(predicate, key, u32::MAX));
-    while let Some(position) = next {
-        let clause = scope.context.clause(predicate, position);
-        next = scope.context.candidate(predicate, key, position);
-        if scope.matches(&clause, [goal, first, body], key)? {
-            if scope.context.is_linear(&clause) {
-                scope.step()?.consume(&clause);
-            }
-            return Ok(next);
+    let resume = resume.map(Resume);
+    let mut scope = Scope::open_at(call, root, resume.and_then(Resume::steps))?;
+    let key = goal.get_arg(1, scope.first).then(|| key(scope.first)).flatten();
+    let (predicate, mut next) = match resume.map(Resume::next) {
+        Some(next) => (scope.context.predicate_of(next), Some(next)),
+        None => {
+            let predicate = scope.context.predicate(name.need_atom()?).ok_or(Stop)?;
+            (predicate, scope.context.candidate(predicate, key, None))
+        }
+    };
+    let steps = scope.context.steps();
+    while let Some(id) = next {
+        next = scope.context.candidate(predicate, key, next);
+        if scope.matches(&scope.context.clause(id), [goal, body], key)? {
+            return scope.use_clause(id).map(|()| next.map(|next| Resume::new(next, steps).0));
         }
     }
     Err(Stop)
+}
+
+/// `quick_take(+Context, +Predicate, @Argument, -Slow)`: `context_take/4` for a goal of one
+/// argument, where at most one fact can match. Otherwise it changes nothing and binds Slow.
+fn quick_take(call: &Call) -> Res {
+    let [root, name, argument, slow] = call.arguments();
+    let mut scope = Scope::open(call, root)?;
+    let predicate = scope.context.predicate(name.need_atom()?).ok_or(Stop)?;
+    match key(argument).map_or(Sole::Unknown, |key| scope.context.sole(predicate, key)) {
+        Sole::Nothing => Err(Stop),
+        Sole::One(id) if scope.context.clause(id).exact => scope.use_clause(id),
+        _ => slow.unify_nil(),
+    }
 }
 
 /// `context_erase(+Context)`
