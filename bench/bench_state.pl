@@ -224,17 +224,16 @@ create_facts(I) :-
     J is I-1,
     create_facts(J).
 
-% An object's figure has its id, kept in a list, and a choicepoint keeps the trail.
+% An object's figure has its id, but not the list that holds it. A choicepoint keeps the trail.
 memory(What, Scale, Bytes) :-
     Count is 1_000_000*Scale,
     #tally <- new(O, []),
     ( true ; fail ),
+    length(Kept, Count),
     bytes_in_use(Before),
     (   What == version
-    ->  count_up(1, Count, O),
-        Kept = []
-    ;   length(Kept, Count),
-        maplist(new_record, Kept)
+    ->  count_up(1, Count, O)
+    ;   maplist(new_record, Kept)
     ),
     bytes_in_use(After),
     is_list(Kept),

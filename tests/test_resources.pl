@@ -4,6 +4,7 @@
 :- use_module(library(aggregate)).
 :- use_module(library(random)).
 :- use_module(library(readutil)).
+:- use_module(library(terms)).
 :- use_module(support).
 
 :- assumable([a/0, b/0, c/0, p/1, q/1, r/2, own/1, gap//0]).
@@ -17,12 +18,12 @@ lolli_cases(Cases) :-
     in_project('tests/data/linear_proof_counts.txt', File),
     read_file_to_terms(File, Cases, [module(test_resources)]).
 
-% Each goal becomes the body of compiled(N), in a module that shares a, b and c.
+% Each goal becomes the body of compiled(N), in a module with assumables of its own.
 compile_goals(Module, Goals) :-
     findall(Line,
             ( nth1(N, Goals, Goal), format(string(Line), "~k.", [(compiled(N) :- Goal)]) ),
             Lines),
-    load_text(Module, [":- set_module(base(test_resources))."|Lines], []).
+    load_text(Module, [":- assumable([a/0, b/0, c/0, p/1])."|Lines], []).
 
 % A reference prover. Its context is a list of linear(R), used and reusable(R), and Slack says
 % whether erase may absorb what is left.
@@ -51,7 +52,7 @@ reference((R -<> G), In, Out, Slack) :-
 reference((R =>> G), In, Out, Slack) :-
     reference(G, [reusable(R)|In], [_|Out], Slack).
 reference(Atom, In, Out, Slack) :-
-    memberchk(Atom, [a, b, c]),
+    memberchk(Atom, [a, b, c, p(_)]),
     ( select(linear(R), In, used, Mid) ; member(reusable(R), In), Mid = In ),
     premise(R, Atom, G),
     reference(G, Mid, Out, Slack).
@@ -91,6 +92,28 @@ random_resource(Depth, Resource) :-
     ;   random_member(Resource, [A, B, (A & B)])
     ).
 
+with_argument(Atom, p(Argument)) :-
+    atom(Atom),
+    memberchk(Atom-Arguments, [a-[1], b-[1, k, k, _], c-[f(1), f(_), 1.0, _]]),
+    random_member(Argument, Arguments).
+
+agree_with_reference(Module, Change) :-
+    findall(Goal,
+            ( between(1, 1500, _), random_goal(4, G), random_resource(1, R), random_resource(0, S),
+              call(Change, (R -<> S -<> G), Goal)
+            ),
+            Goals),
+    compile_goals(Module, Goals),
+    findall(Count,
+            ( nth1(N, Goals, Goal),
+              proofs(reference(Goal, [], [], _), Count),
+              answers(C, ( member(G, [Goal, Module:compiled(N)]), proofs(G, C) ), [Count, Count])
+            ),
+            Counts),
+    exclude(==(0), Counts, Provable),
+    length(Provable, Many),
+    Many > 200.
+
 :- begin_tests(proof_counts).
 
 test(lollis_counts_hold_called_compiled_and_for_the_reference) :-
@@ -103,19 +126,10 @@ test(lollis_counts_hold_called_compiled_and_for_the_reference) :-
                    [Count, Count, Count])).
 test(random_goals_agree_with_the_reference) :-
     set_random(seed(94)),
-    findall((R -<> S -<> G),
-            ( between(1, 1500, _), random_goal(4, G), random_resource(1, R), random_resource(0, S) ),
-            Goals),
-    compile_goals(random_cases, Goals),
-    findall(Count,
-            ( nth1(N, Goals, Goal), member(Module, [random_cases]),
-              proofs(reference(Goal, [], [], _), Count),
-              answers(C, ( member(G, [Goal, Module:compiled(N)]), proofs(G, C) ), [Count, Count])
-            ),
-            Counts),
-    exclude(==(0), Counts, Provable),
-    length(Provable, Many),
-    Many > 200.
+    agree_with_reference(random_cases, =).
+test(so_do_goals_with_repeated_and_unbound_first_arguments) :-
+    set_random(seed(95)),
+    agree_with_reference(keyed_cases, mapsubterms(with_argument)).
 test(a_tensor_under_another_connective_acts_as_one_resource) :-
     forall(member(Goal-Count,
                   [ (((a, b) & c) -<> (b, a))-1, (((a, b) & c) -<> c)-1, (((a, b) & c) -<> a)-0,
@@ -133,6 +147,12 @@ test(a_tensor_under_another_connective_acts_as_one_resource) :-
 
 test(the_newest_comes_first_and_then_own_clauses, all(X == [2, 1, clause])) :-
     own(1) =>> own(2) =>> own(X).
+test(own_clauses_count_though_they_follow_the_caller, all(X == [1, 1, 2])) :-
+    load_text(late_clauses,
+              [ ":- assumable(s/1).", "uses(X) :- s(1) =>> (s(X), s(X)).", "s(1).", "s(2)." ], []),
+    member(Module, [late_clauses]),
+    findall(Y, Module:uses(Y), [1, 1, 1, 1, 2]),
+    Module:(s(1) =>> s(X)).
 test(free_variables_are_shared, X == 1) :-
     p(X) -<> p(1).
 test(quantified_variables_are_fresh_at_each_use, A/B/Shared == 1/2/s) :-

@@ -249,3 +249,53 @@ count_at_home(N) :-
     ( N = New ; count_at_home(N) ).
 
 :- end_tests(instances).
+
+% Compiled with optimise, the accesses of one clause share what the first found out.
+:- begin_tests(accesses_in_one_clause).
+
+test(a_wakeup_may_deactivate_the_receiver) :-
+    cell(O),
+    freeze(X, O <- deactivate),
+    raises(read_then_write(O, X), existence_error(object, O)).
+test(a_wakeup_may_put_another_instance_in_its_place) :-
+    findall(S, ( cell(_), world_snapshot(S) ), [Other]),
+    cell(O),
+    freeze(X, world_restore(Other)),
+    raises(read_then_write(O, X), existence_error(object, O)).
+test(a_wakeup_may_write_and_backtrack, Versions == [0, 7, 1]) :-
+    cell(O),
+    freeze(X, ( O <- setval(n, 7), \+ \+ O <- setval(n, 8) )),
+    read_then_write(O, X),
+    findall(N, O <- getv(n, N), Versions).
+test(a_wakeup_may_forget, N == 1) :-
+    cell(Dropped),
+    cell(O),
+    freeze(X, ( Dropped <- deactivate, world_forget )),
+    read_then_write(O, X),
+    O <- getval(n, N).
+test(a_failed_branch_leaves_nothing, all(N == [0, 2])) :-
+    cell(O),
+    O <- getval(n, 0),
+    \+ ( O <- setval(n, 1), O <- getval(n, 2) ),
+    ( O <- setval(n, 3), O <- getval(n, 4) ; true ; O <- setval(n, 2) ),
+    O <- getval(n, N).
+test(backtracking_is_seen_wherever_a_node_of_cells_ends) :-
+    cell(O),
+    forall(( member(Edge, [32, 544, 7200, 7712, 269_344]), between(-2, 1, Near) ),
+           (   Last is Edge+Near,
+               count_up(O, Last),
+               \+ \+ ( read_then_write(O, _), read_then_write(O, _) ),
+               O <- getval(n, Last),
+               world_date(Last)
+           )).
+
+read_then_write(O, Old) :-
+    O <- getval(n, Old),
+    New is Old+1,
+    O <- setval(n, New).
+
+count_up(O, Last) :-
+    read_then_write(O, Old),
+    ( Old+1 =:= Last -> true ; count_up(O, Last) ).
+
+:- end_tests(accesses_in_one_clause).

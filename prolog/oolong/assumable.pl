@@ -2,6 +2,7 @@
           [ assumable/1,
             assumable_name/3,
             assumed/3,
+            sealed_name/3,
             seal_assumables/1
           ]).
 :- use_module(native).
@@ -16,12 +17,14 @@
 The context is in a backtrackable global variable, which is `[]` outside
 any assumption. An assumable predicate that ends its file with no clauses
 is _sealed_: it gets one clause, which tries the context. Any other gets a
-wrapper when it is first assumed. No wrapper is ever removed, because
-unwrap_predicate/2 corrupts memory in SWI-Prolog 9.0.4.
+wrapper when it is first assumed, and another name in the context. No
+wrapper is ever removed, because unwrap_predicate/2 corrupts memory in
+SWI-Prolog 9.0.4.
 */
 
 :- meta_predicate assumable(:).
-:- dynamic declared/3, ready/3.         % Head, Module, Name in the context
+:- dynamic declared/3.                  % Head, Module, Name if it is sealed
+:- dynamic ready/3.                     % Head, Module, Name in the context
 :- volatile ready/3.                    % A saved state keeps no wrappers.
 :- thread_local declared_in/2.          % Source, Module:Head
 :- public assumed_or_own/3, use_assumption/2.
@@ -104,10 +107,11 @@ declare(Module:Head) :-
     ),
     retractall(ready(Head, Module, _)).
 
-make_ready(Module:Head, Name) :-
+make_ready(Module:Head, Sealed, Name) :-
     (   is_sealed(Module:Head)
-    ->  true
-    ;   wrap_predicate(Module:Head, oolong, Own,
+    ->  Name = Sealed
+    ;   atom_concat('wrapped ', Sealed, Name),
+        wrap_predicate(Module:Head, oolong, Own,
                        oolong_assumable:assumed_or_own(Name, Module:Head, Own))
     ),
     assertz(ready(Head, Module, Name)).
@@ -180,13 +184,27 @@ assumable_name(Module, Head, Name) :-
     ->  true
     ;   Head = _::_
     ->  Name = (::)
-    ;   declared(Head, Home, Name),
+    ;   declared(Head, Home, Sealed),
         predicate_property(Module:Head, implementation_module(Home))
-    ->  (   ready(Head, Home, _)
+    ->  (   ready(Head, Home, Name)
         ->  true
-        ;   declared(General, Home, Name)
-        ->  with_mutex(oolong, make_ready(Home:General, Name))
+        ;   declared(General, Home, Sealed)
+        ->  with_mutex(oolong, make_ready(Home:General, Sealed, Name))
         )
+    ).
+
+%!  sealed_name(+Module:atom, +Head:callable, -Name:atom) is semidet.
+%
+%   Head is an assumable predicate of Module with no clauses of its own so
+%   far. If it ends up sealed, the context knows it as Name.
+
+sealed_name(Module, Head, Name) :-
+    declared(Head, Module, Name),
+    \+ '$get_predicate_attribute'(Module:Head, dynamic, 1),
+    (   '$get_predicate_attribute'(Module:Head, number_of_clauses, Count),
+        Count > 0
+    ->  is_sealed(Module:Head)
+    ;   true
     ).
 
 %!  seal_assumables(+Source:atom) is det.

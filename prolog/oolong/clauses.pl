@@ -1,7 +1,9 @@
 :- module(oolong_clauses,
           [ clause_parts/6,
             compiled_rule/2,
+            has_dict_call/1,
             is_control/1,
+            is_inert/1,
             is_oolong_goal/2
           ]).
 :- use_module(library(apply)).
@@ -67,6 +69,30 @@ is_control((_ ; _)).
 is_control((_ -> _)).
 is_control((_ *-> _)).
 is_control(\+ _).
+
+%!  has_dict_call(@Term) is semidet.
+%
+%   Term has functional notation, which the compiler has yet to expand.
+
+has_dict_call(Term) :-
+    compound(Term),
+    (   compound_name_arity(Term, '.', 2)
+    ;   arg(_, Term, Argument),
+        has_dict_call(Argument)
+    ),
+    !.
+
+%!  is_inert(+Goal:callable) is semidet.
+%
+%   Goal is a built-in that calls nothing.
+
+is_inert(Goal) :-
+    ( compound(Goal) -> compound_name_arity(Goal, Name, Arity) ; Name/Arity = Goal/0 ),
+    memberchk(Name/Arity,
+              [ true/0, !/0, (is)/2, (=)/2, (\=)/2, (==)/2, (\==)/2, (<)/2, (>)/2, (=<)/2,
+                (>=)/2, (=:=)/2, (=\=)/2, (@<)/2, (@>)/2, (@=<)/2, (@>=)/2, var/1, nonvar/1,
+                atom/1, integer/1, number/1, atomic/1, compound/1, arg/3, functor/3, compare/3
+              ]).
 
 %!  is_oolong_goal(+Module:atom, +Goal:callable) is semidet.
 %

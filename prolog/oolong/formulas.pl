@@ -182,7 +182,8 @@ hidden_way(Id, way(hidden, [], id(Id), [])) :-
 
 take_hidden(Id) :-
     b_getval('$oolong_context', Context),
-    context_take(Context, hidden, id(Id), _).
+    context_take(Context, hidden, id(Id), Body),
+    var(Body).
 
 % While the gate is being paid for, what is behind it is out of reach.
 gate(Gate, Goal) :-

@@ -1,13 +1,13 @@
 :- module(oolong_inline,
           [ shortcut/3,
             inline_clause/3,
-            inline_body/4,
-            is_inert/1
+            inline_body/4
           ]).
 :- use_module(clauses).
 :- use_module(places).
 :- use_module(prelift).
 :- use_module(syntax).
+:- use_module(takes).
 :- use_module(library(apply)).
 :- use_module(library(lists)).
 :- set_prolog_flag(generate_debug_info, false).
@@ -46,7 +46,9 @@ inline_clause(Module, Clause0, Clause) :-
 
 inline_body(Module, Clause, Body0, Body) :-
     inline(Body0, Body1, Module-Clause, none, _),
-    share_places(Body1, Body).
+    share_places(Body1, Body2),
+    arg(1, Clause, Head),
+    inline_takes(Module, Head, Body2, Body).
 
 % The last two arguments say whether a variable holds the world before and
 % after the goal: world(Variable), or `none`.
@@ -96,26 +98,6 @@ is_inlined(Goal) :-
     memberchk(Name/Arity,
               [ (<-)/2, getval/3, getval/4, setval/3, setval/4, send/2, send/3,
                 ext/4, over/4, object_put/4, make_object/2, (-<>)/2, (=>>)/2
-              ]).
-
-has_dict_call(Term) :-
-    compound(Term),
-    (   compound_name_arity(Term, '.', 2)
-    ;   arg(_, Term, Argument),
-        has_dict_call(Argument)
-    ),
-    !.
-
-%!  is_inert(+Goal:callable) is semidet.
-%
-%   Goal is a built-in that calls nothing.
-
-is_inert(Goal) :-
-    ( compound(Goal) -> compound_name_arity(Goal, Name, Arity) ; Name/Arity = Goal/0 ),
-    memberchk(Name/Arity,
-              [ true/0, !/0, (is)/2, (=)/2, (\=)/2, (==)/2, (\==)/2, (<)/2, (>)/2, (=<)/2,
-                (>=)/2, (=:=)/2, (=\=)/2, (@<)/2, (@>)/2, (@=<)/2, (@>=)/2, var/1, nonvar/1,
-                atom/1, integer/1, number/1, atomic/1, compound/1, arg/3, functor/3, compare/3
               ]).
 
 goal(Receiver <- Message, Goal, In) -->

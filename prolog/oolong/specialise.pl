@@ -3,7 +3,6 @@
           ]).
 :- use_module(clauses).
 :- use_module(hierarchy).
-:- use_module(inline).
 :- use_module(methods).
 :- use_module(syntax).
 :- use_module(library(apply)).

@@ -42,23 +42,26 @@ struct Scope<'call> {
 }
 
 impl<'call> Scope<'call> {
-    /// Fails on the atom that stands for no context.
-    #[inline(always)]
     fn open(call: &'call Call, root: Term) -> Res<Self> {
-        Scope::open_at(call, root, None)
+        Scope::open_at(call, root, None)?.ok_or(Stop)
     }
 
-    /// The caller may know how many steps count.
+    /// `None` for the atom that stands for no context. The caller may know how many steps count.
     #[inline(always)]
-    fn open_at(call: &'call Call, root: Term, steps: Option<u32>) -> Res<Self> {
+    fn open_at(call: &'call Call, root: Term, steps: Option<u32>) -> Res<Option<Self>> {
         let [leaf, blob, scratch, first] = Term::several()?;
-        root.get_arg(1, blob).or_stop()?;
+        if !root.get_arg(1, blob) {
+            return Ok(None);
+        }
         let owned = CONTEXT.get(call, blob).ok_or_else(|| type_error("context", root))?;
         let mut context = owned.borrow().ok_or_else(|| busy(blob))?;
         let mut cells = Cells::new(root, leaf);
-        let steps = steps.unwrap_or_else(|| cells.bound(context.steps(), scratch));
+        let steps = match steps {
+            Some(steps) => steps,
+            None => cells.bound(context.steps(), scratch),
+        };
         context.unwind(steps);
-        Ok(Scope { context, cells, blob, scratch, first })
+        Ok(Some(Scope { context, cells, blob, scratch, first }))
     }
 
     /// Bind the cell of a step that keeps nothing, which the caller must then take.
@@ -193,16 +196,21 @@ impl Resume {
 }
 
 /// `context_take(+Context, +Predicate, ?Goal, -Body)`: use each assumption that matches Goal,
-/// newest first. Body stays unbound for a fact.
+/// newest first. Body stays unbound for a fact, and is `[]` if Predicate was never assumed.
 fn take(call: &Call, resume: Option<u64>) -> Res<Option<u64>> {
     let [root, name, goal, body] = call.arguments();
     let resume = resume.map(Resume);
-    let mut scope = Scope::open_at(call, root, resume.and_then(Resume::steps))?;
+    let unknown = || body.unify_nil().map(|()| None);
+    let Some(mut scope) = Scope::open_at(call, root, resume.and_then(Resume::steps))? else {
+        return unknown();
+    };
     let key = goal.get_arg(1, scope.first).then(|| key(scope.first)).flatten();
     let (predicate, mut next) = match resume.map(Resume::next) {
         Some(next) => (scope.context.predicate_of(next), Some(next)),
         None => {
-            let predicate = scope.context.predicate(name.need_atom()?).ok_or(Stop)?;
+            let Some(predicate) = scope.context.predicate(name.need_atom()?) else {
+                return unknown();
+            };
             (predicate, scope.context.candidate(predicate, key, None))
         }
     };
@@ -217,11 +225,13 @@ fn take(call: &Call, resume: Option<u64>) -> Res<Option<u64>> {
 }
 
 /// `quick_take(+Context, +Predicate, @Argument, -Slow)`: `context_take/4` for a goal of one
-/// argument, where at most one fact can match. Otherwise it changes nothing and binds Slow.
+/// argument, where Predicate was assumed and at most one fact can match. Otherwise it changes nothing and binds Slow.
 fn quick_take(call: &Call) -> Res {
     let [root, name, argument, slow] = call.arguments();
-    let mut scope = Scope::open(call, root)?;
-    let predicate = scope.context.predicate(name.need_atom()?).ok_or(Stop)?;
+    let Some(mut scope) = Scope::open_at(call, root, None)? else { return slow.unify_nil() };
+    let Some(predicate) = scope.context.predicate(name.need_atom()?) else {
+        return slow.unify_nil();
+    };
     match key(argument).map_or(Sole::Unknown, |key| scope.context.sole(predicate, key)) {
         Sole::Nothing => Err(Stop),
         Sole::One(id) if scope.context.clause(id).exact => scope.use_clause(id),
