@@ -19,6 +19,8 @@ pub struct Shape {
     pub labels: Vec<Atom>,
     /// Empty when the labels are few enough to scan.
     positions: FxHashMap<Atom, usize>,
+    /// For each label, the first form that was sent to and was ready to run.
+    pub ready: Box<[OnceLock<Functor>]>,
 }
 
 impl Shape {
@@ -75,7 +77,8 @@ fn read_shape(functor: Functor, text: &[u8]) -> Option<Meaning> {
     let labels = labels.iter().map(|label| OwnedAtom::new(label).ok().map(OwnedAtom::forever));
     let labels: Vec<_> = labels.collect::<Option<_>>()?;
     let positions = labels.iter().copied().zip(1..).filter(|_| labels.len() > 16).collect();
-    Some(Meaning::Object(Box::leak(Box::new(Shape { functor, labels, positions }))))
+    let ready = labels.iter().map(|_| OnceLock::new()).collect();
+    Some(Meaning::Object(Box::leak(Box::new(Shape { functor, labels, positions, ready }))))
 }
 
 fn read_form(functor: Functor, text: &[u8]) -> Option<Meaning> {

@@ -18,6 +18,7 @@ pub(super) enum Kind {
 
 /// A version, in 24 bytes.
 pub(super) struct Entry {
+    /// The payload of the value, or the id that was created.
     bits: u64,
     /// The date, over the kind and the tag of the value.
     stamp: u64,
@@ -42,6 +43,11 @@ impl Entry {
     #[inline]
     pub fn value(&self) -> Value {
         Value::unpack(self.stamp as u8 & 7, self.bits)
+    }
+
+    #[inline]
+    pub fn id(&self) -> InstanceId {
+        InstanceId::unpack(self.bits)
     }
 
     #[inline]
@@ -138,7 +144,7 @@ impl<H: Host> World<H> {
                 let object = self.objects.get(ObjectId(entry.subject));
                 let slots = object.base..object.base + object.layout.fields.len() as u32;
                 let values = slots.map(|slot| self.slots[slot].initial()).collect();
-                Change::Create { id: object.id(), layout: object.layout, values, date }
+                Change::Create { id: entry.id(), layout: object.layout, values, date }
             }
             Kind::Settle => Change::Settle(self.settled[entry.subject as usize].clone()),
         }
@@ -170,7 +176,8 @@ impl<H: Host> World<H> {
             self.terms.attach(value, SlotId(self.slots.len()));
             self.slots.push(Slot::new(object, value));
         }
-        self.log.push(Entry::new(Kind::Create, object.0, NONE, Value::Absent, date));
+        let entry = Entry::new(Kind::Create, object.0, NONE, Value::Absent, date);
+        self.log.push(Entry { bits: id.pack(), ..entry });
     }
 
     #[inline(always)]
@@ -217,7 +224,7 @@ impl<H: Host> World<H> {
                     self.terms.detach(self.slots[slot].initial());
                     self.slots.pop();
                 }
-                self.objects.pop();
+                self.objects.pop(entry.id());
             }
             Kind::Settle => {
                 if let Some(batch) = self.settled.pop() {

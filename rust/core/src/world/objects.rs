@@ -52,21 +52,41 @@ impl Slot {
 
 const NAMED: u64 = 1 << 63;
 
+impl InstanceId {
+    pub(super) fn pack(self) -> u64 {
+        match self {
+            InstanceId::Number(number) => number,
+            InstanceId::Name(name) => name.0 | NAMED,
+        }
+    }
+
+    pub(super) fn unpack(bits: u64) -> InstanceId {
+        match bits & NAMED {
+            0 => InstanceId::Number(bits),
+            _ => InstanceId::Name(Atom(bits ^ NAMED)),
+        }
+    }
+}
+
 pub(super) struct Object {
-    id: u64,
     /// The layout at birth. Its slots are consecutive from `base`.
     pub layout: &'static Layout,
     pub base: u32,
-    /// The entry that created it.
+    /// The entry that created it, which holds its id.
     pub entry: u32,
 }
 
-impl Object {
-    pub fn id(&self) -> InstanceId {
-        match self.id & NAMED {
-            0 => InstanceId::Number(self.id),
-            _ => InstanceId::Name(Atom(self.id ^ NAMED)),
-        }
+/// Instances with consecutive numbers and places.
+#[derive(Clone, Copy)]
+struct Run {
+    number: u64,
+    place: u32,
+    len: u32,
+}
+
+impl Run {
+    fn next_number(&self) -> u64 {
+        self.number + u64::from(self.len)
     }
 }
 
@@ -74,8 +94,8 @@ type Gained = Vec<(&'static Attribute, SlotId)>;
 
 pub(super) struct Objects {
     all: Chunked<Object>,
-    /// The first number and place of each run of consecutive numbers. Numbers only grow.
-    runs: Vec<(u64, u32)>,
+    /// In order, for numbers only grow.
+    runs: Vec<Run>,
     named: FxHashMap<Atom, ObjectId>,
     /// The slots added since birth. Most instances have none.
     gained: FxHashMap<ObjectId, Gained>,
@@ -110,42 +130,34 @@ impl Objects {
 
     #[inline(always)]
     fn find_in_runs(&self, number: u64) -> Option<ObjectId> {
-        let (first, place) = match *self.runs.last()? {
-            last if last.0 <= number => last,
-            _ => self.runs[self.runs.partition_point(|run| run.0 <= number).checked_sub(1)?],
+        let run = match *self.runs.last()? {
+            last if last.number <= number => last,
+            _ => self.runs[self.runs.partition_point(|run| run.number <= number).checked_sub(1)?],
         };
-        let place = u32::try_from(number - first).ok()?.checked_add(place)?;
-        (place < self.len() && self.all[place].id == number).then_some(ObjectId(place))
+        (number < run.next_number()).then(|| ObjectId(run.place + (number - run.number) as u32))
     }
 
     pub fn push(&mut self, id: InstanceId, layout: &'static Layout, base: u32, entry: u32) {
         let place = self.len();
-        let id = match id {
-            InstanceId::Name(name) => {
-                self.named.insert(name, ObjectId(place));
-                name.0 | NAMED
+        match (id, self.runs.last_mut()) {
+            (InstanceId::Name(name), _) => drop(self.named.insert(name, ObjectId(place))),
+            (InstanceId::Number(number), Some(run))
+                if (run.next_number(), run.place + run.len) == (number, place) =>
+            {
+                run.len += 1
             }
-            InstanceId::Number(number) => {
-                if self
-                    .runs
-                    .last()
-                    .is_none_or(|&(first, at)| number != first + u64::from(place - at))
-                {
-                    self.runs.push((number, place));
-                }
-                number
-            }
-        };
-        self.all.push(Object { id, layout, base, entry });
+            (InstanceId::Number(number), _) => self.runs.push(Run { number, place, len: 1 }),
+        }
+        self.all.push(Object { layout, base, entry });
     }
 
-    pub fn pop(&mut self) {
-        match self.all.pop().map(|object| object.id()) {
-            Some(InstanceId::Name(name)) => drop(self.named.remove(&name)),
-            Some(InstanceId::Number(number)) if self.runs.last() == Some(&(number, self.len())) => {
-                self.runs.pop();
-            }
-            _ => {}
+    /// `id` is that of the last instance.
+    pub fn pop(&mut self, id: InstanceId) {
+        self.all.pop();
+        match (id, self.runs.last_mut()) {
+            (InstanceId::Name(name), _) => drop(self.named.remove(&name)),
+            (_, Some(run)) if run.len > 1 => run.len -= 1,
+            _ => drop(self.runs.pop()),
         }
     }
 
@@ -181,8 +193,7 @@ impl<H: Host> World<H> {
     /// Whether an instance with this id may be created: names are unique, and numbers grow.
     pub fn admits(&self, id: InstanceId) -> bool {
         let InstanceId::Number(number) = id else { return self.find(id).is_none() };
-        let mut ids = (0..self.objects.len()).rev().map(|place| self.objects.all[place].id);
-        ids.find(|id| id & NAMED == 0).is_none_or(|last| last < number)
+        self.objects.runs.last().is_none_or(|run| run.next_number() <= number)
     }
 
     pub fn object_count(&self) -> u32 {
@@ -194,7 +205,7 @@ impl<H: Host> World<H> {
     }
 
     pub fn id(&self, object: ObjectId) -> InstanceId {
-        self.objects.get(object).id()
+        self.log[self.objects.get(object).entry].id()
     }
 
     /// The layout that the instance was born with.
@@ -211,10 +222,10 @@ impl<H: Host> World<H> {
 
     /// A named instance is there from date 0, whenever this world first met it.
     pub fn born(&self, object: ObjectId) -> Date {
-        let object = self.objects.get(object);
-        match object.id() {
+        let entry = &self.log[self.objects.get(object).entry];
+        match entry.id() {
             InstanceId::Name(_) => 0,
-            InstanceId::Number(_) => self.log[object.entry].date(),
+            InstanceId::Number(_) => entry.date(),
         }
     }
 

@@ -80,11 +80,15 @@ fn cached<K: std::hash::Hash + Eq, V: Copy>(
 
 impl Session<'_> {
     /// The class of an instance that is active and has no methods of its own.
-    #[inline]
+    #[inline(always)]
     pub fn ordinary_class(&mut self, object: ObjectId) -> Option<Atom> {
         if self.is_plain(object) && self.view().date.is_none() {
             return Some(self.layout(object).class);
         }
+        self.altered_class(object)
+    }
+
+    fn altered_class(&mut self, object: ObjectId) -> Option<Atom> {
         let now = self.now();
         (self.is_active_at(object, now) && self.hidden_at(object, &METHODS, now) == Value::Absent)
             .then(|| self.class_at(object, now))

@@ -105,12 +105,26 @@ pub fn route(object: Term, selector: Functor, key: Term) -> Res {
     find_slot(object, selector.name()).filter(answers).map_or(Ok(()), |slot| key.unify(slot))
 }
 
+/// The slot of a label and its functor, if `method/3` is ready to run it.
+#[inline(always)]
+fn ready_slot(object: Term, label: Atom) -> Option<(Term, Functor)> {
+    let shape = store::shape(object)?;
+    let argument = shape.argument(label)?;
+    let slot = object.arg(argument).ok()?;
+    let (functor, usual) = (slot.functor()?, &shape.ready[argument - 1]);
+    if usual.get() != Some(&functor) {
+        arities(functor)?;
+        usual.get_or_init(|| functor);
+    }
+    Some((slot, functor))
+}
+
 /// `select_slot(@O, +Label, -Key)`: Key is the slot, or `other` if Prolog must look closer.
 fn select_slot(call: &Call) -> Res {
     let [object, label, key] = call.arguments();
-    match find_slot(object, label.need_atom()?) {
-        Some(slot) if slot.functor().and_then(arities).is_some() => key.unify(slot),
-        _ => key.unify_atom(NAMES.other),
+    match ready_slot(object, label.need_atom()?) {
+        Some((slot, _)) => key.unify(slot),
+        None => key.unify_atom(NAMES.other),
     }
 }
 
@@ -118,10 +132,10 @@ fn select_slot(call: &Call) -> Res {
 /// and leaves Key unbound.
 fn select_field(call: &Call) -> Res {
     let [object, label, value, key] = call.arguments();
-    match find_slot(object, label.need_atom()?).and_then(|slot| Some((slot, slot.functor()?))) {
+    match ready_slot(object, label.need_atom()?) {
         Some((slot, functor)) if functor == NAMES.value => slot.unify_arg(1, value),
-        Some((slot, functor)) if arities(functor).is_some() => key.unify(slot),
-        _ => key.unify_atom(NAMES.other),
+        Some((slot, _)) => key.unify(slot),
+        None => key.unify_atom(NAMES.other),
     }
 }
 
