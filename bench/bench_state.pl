@@ -20,11 +20,13 @@ row(row(update, "Read, add 1 and write", ns,
         [ oolong-update(oolong, 1000), assoc-update(assoc, 1000), hashtable-update(hashtable, 1000),
           assert-update(assert, 1000), 'setarg with history'-update(history, 1000),
           'bare setarg'-update(setarg, 1000), '1,000,000 objects'-update(oolong, 1_000_000),
-          'without optimise'-update(unoptimised, 1000)
+          'not fused'-update(unfused, 1000), 'without optimise'-update(unoptimised, 1000)
         ],
         [ faster(oolong, assoc, 8), faster(oolong, hashtable, 4), faster(oolong, assert, 2.5),
           within(oolong, 'setarg with history', 1.5), shown(oolong, 'bare setarg'),
-          within('1,000,000 objects', oolong, 2), shown('without optimise', oolong)
+          within('1,000,000 objects', oolong, 2),
+          shown('not fused', 'setarg with history'), times_faster('not fused', assoc),
+          times_faster('without optimise', assoc)
         ])).
 row(row(undo, "Write, then backtrack", ns,
         [oolong-undo(oolong), b_setval-undo(b_setval)],
@@ -56,6 +58,8 @@ store(oolong, Keys, Objects) :-
     Objects =.. [objects|List].
 store(unoptimised, Keys, Objects) :-
     store(oolong, Keys, Objects).
+store(unfused, Keys, Objects) :-
+    store(oolong, Keys, Objects).
 store(assoc, Keys, Assoc) :-
     findall(Key-0, member(Key, Keys), Pairs),
     list_to_assoc(Pairs, Assoc).
@@ -72,6 +76,7 @@ store(setarg, Keys, Objects) :-
 
 stored(oolong, Objects, Key, N) :- arg(Key, Objects, O), O <- getval(n, N).
 stored(unoptimised, Objects, Key, N) :- stored(oolong, Objects, Key, N).
+stored(unfused, Objects, Key, N) :- stored(oolong, Objects, Key, N).
 stored(assoc, Assoc, Key, N) :- get_assoc(Key, Assoc, N).
 stored(hashtable, Table, Key, N) :- ht_get(Table, Key, N).
 stored(assert, _, Key, N) :- count(Key, N).
@@ -80,6 +85,7 @@ stored(setarg, Objects, Key, N) :- arg(Key, Objects, object(N, _, _)).
 
 update(oolong, Steps, Size, Objects, Objects) :- update_objects(Steps, Size, Objects).
 update(unoptimised, Steps, Size, Objects, Objects) :- update_unoptimised(Steps, Size, Objects).
+update(unfused, Steps, Size, Objects, Objects) :- update_unfused(Steps, Size, Objects).
 update(assoc, Steps, Size, Assoc0, Assoc) :- update_assoc(Steps, Size, Assoc0, Assoc).
 update(hashtable, Steps, Size, Table, Table) :- update_table(Steps, Size, Table).
 update(assert, Steps, Size, none, none) :- update_facts(Steps, Size).
@@ -95,6 +101,18 @@ update_objects(I, Size, Objects) :-
     O <- setval(n, New),
     J is I-1,
     update_objects(J, Size, Objects).
+
+% The test of New keeps the read and the write apart, as most other work between them does.
+update_unfused(0, _, _) :- !.
+update_unfused(I, Size, Objects) :-
+    Key is I mod Size + 1,
+    arg(Key, Objects, O),
+    O <- getval(n, Old),
+    New is Old+1,
+    nonvar(New),
+    O <- setval(n, New),
+    J is I-1,
+    update_unfused(J, Size, Objects).
 
 update_assoc(0, _, Assoc, Assoc) :- !.
 update_assoc(I, Size, Assoc0, Assoc) :-

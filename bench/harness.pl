@@ -7,8 +7,8 @@
 
 A row is row(Name, Title, Unit, Sides, Targets). A side is Label-Closure,
 and call(Closure, Scale, Figure) sets up, measures, and checks its result.
-A target is faster(A, B, Factor), within(A, B, Factor), at_most(A, Figure)
-or shown(A, B), over the labels.
+A target is faster(A, B, Factor), within(A, B, Factor), at_most(A, Figure),
+over the labels. shown(A, B) and times_faster(A, B) give a ratio with no target.
 
 The rounds are interleaved, and a side's figure is its best: other work
 on the machine only ever adds to a time.
@@ -81,6 +81,8 @@ comparison(faster(_, _, Factor), Ours, Theirs, Ratio, Verdict) :-
 comparison(within(_, _, Factor), Ours, Theirs, Ratio, Verdict) :-
     format(string(Ratio), "~2fx the time", [Ours/Theirs]),
     verdict(Ours/Theirs =< Factor, "at most ~wx"-Factor, Verdict).
+comparison(times_faster(_, _), Ours, Theirs, Ratio, "") :-
+    format(string(Ratio), "~1fx faster", [Theirs/Ours]).
 comparison(shown(_, _), Ours, Theirs, Ratio, "") :-
     format(string(Ratio), "~2fx the time", [Ours/Theirs]).
 

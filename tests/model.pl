@@ -47,6 +47,11 @@ step(new(Id), yes(Id), world(Clock, Horizon, Old), world(Clock, Horizon, New)) :
 step(set(Id, Attribute, Value0), yes(Date), Model0, Model) :-
     copy_term(Value0, Value),
     write_value(Id, Attribute, Value, Date, Model0, Model).
+step(add(Id, Attribute, Amount), yes(Date), Model0, Model) :-
+    versions(Model0, Id, Attribute, _, [_-Old|_]),
+    number(Old),
+    New is Old+Amount,
+    write_value(Id, Attribute, New, Date, Model0, Model).
 step(alias(From, Id, Attribute), yes(Date), Model0, Model) :-
     versions(Model0, From, b, _, [_-Value|_]),
     write_value(Id, Attribute, f(Value), Date, Model0, Model).

@@ -10,8 +10,8 @@
 
 program(Size, Goal, M0, M) :-
     (   Size =< 1
-    ->  random_member(Kind, [ new, set, set, set, set, alias, bind, read, read, deactivate, forget,
-                              snapshot, snapshot, restore, hash, diff, look, collect
+    ->  random_member(Kind, [ new, set, set, set, set, add, alias, bind, read, read, deactivate,
+                              forget, snapshot, snapshot, restore, hash, diff, look, collect
                             ]),
         operation(Kind, Goal, M0, M)
     ;   Most is Size-1,
@@ -42,6 +42,9 @@ operation(Kind, ( Pick -> ( Goal -> Outcome = yes(Result) ; Outcome = no ), agre
 
 operation(new, _, true, #modelled <- new(O, []), O, new(O)).
 operation(set, given(I, _, A, V, M), pick(I, M, O), O <- setval(A, V, D), D, set(O, A, V)).
+operation(add, given(I, J, A, _, M), pick(I, M, O),
+          ( O <- getval(A, V), number(V), O <- getval(A, Old), New is Old+J, O <- setval(A, New), world_date(D) ),
+          D, add(O, A, J)).
 operation(alias, given(I, J, A, _, M), ( pick(I, M, O), pick(J, M, P) ),
           ( P <- getval(b, V), setval(O, A, f(V)), world_date(D) ), D, alias(P, O, A)).
 operation(bind, given(I, J, A, _, M), pick(I, M, O), O <- getval(A, V), V, bind(O, A, V)) :-

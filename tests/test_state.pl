@@ -288,6 +288,52 @@ test(backtracking_is_seen_wherever_a_node_of_cells_ends) :-
                O <- getval(n, Last),
                world_date(Last)
            )).
+test(an_addition_gives_what_its_three_goals_give) :-
+    Most is (1<<63)-1,
+    Least is -Most-1,
+    Big is 1<<80,
+    Numbers = [0, 1, -1, 2, Most, Least, Big, 0.0, -0.0, 0.5, 1.0e308, 1.0e-310, 9007199254740993, 1+1, a, _],
+    forall(( member(Attribute, [n, any, r, missing]), member(Old, Numbers), member(Amount, Numbers),
+             member(Compiled-Sum, [add-(X+Amount), take_away-(X-Amount)]),
+             cell(O),
+             catch(O <- setval(Attribute, Old), error(_, _), true)
+           ),
+           (   outcome(call(Compiled, O, Attribute, Amount), O, Found),
+               outcome(( getval(O, Attribute, X), Y is Sum, setval(O, Attribute, Y) ), O, Expected),
+               Found =@= Expected
+           )).
+test(an_addition_respects_overrides_and_closed_worlds, N == 10) :-
+    cell(D),
+    D <- setmethod(setval, all((S::setval(A, V) :- W is 2*V, S <- #'Object':setval(A, W)))),
+    add(D, n, 5),
+    D <- getval(n, N),
+    cell(O),
+    raises(world_closed(add(O, n, 1)), permission_error(modify, closed_world, _)).
+test(only_the_same_attribute_of_the_same_receiver_is_added_to, [A, B, R] == [0, 1, 2]) :-
+    cell(O),
+    cell(P),
+    O <- getval(n, X), Y is X+1, P <- setval(n, Y),
+    O <- getval(n, V), W is 2-V, O <- setval(r, W),
+    O <- (getval(n, A), getval(r, R)),
+    P <- getval(n, B).
+
+add(O, Attribute, Amount) :-
+    O <- getval(Attribute, Old),
+    New is Old+Amount,
+    O <- setval(Attribute, New).
+
+take_away(O, Attribute, Amount) :-
+    getval(O, Attribute, Old),
+    New is Old-Amount,
+    setval(O, Attribute, New).
+
+outcome(Goal, O, Outcome) :-
+    findall(Result,
+            catch(( Goal, findall(A-V-D, ( member(A, [n, any, r]), O <- getv(A, V, D) ), Result) ),
+                  error(Result, _),
+                  true),
+            Outcomes),
+    copy_term_nat(Outcomes, Outcome).
 
 read_then_write(O, Old) :-
     O <- getval(n, Old),

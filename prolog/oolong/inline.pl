@@ -10,6 +10,8 @@
 :- use_module(takes).
 :- use_module(library(apply)).
 :- use_module(library(lists)).
+:- autoload(library(occurs), [occurrences_of_var/3]).
+:- autoload(library(prolog_code), [comma_list/2]).
 :- set_prolog_flag(generate_debug_info, false).
 
 /** <module> Faster code for Oolong's goals
@@ -55,16 +57,28 @@ inline_body(Module, Clause, Body0, Body) :-
 inline(Goal, Goal, _, _, none) :-
     \+ callable(Goal),
     !.
+inline((Read, Goals), Goal, In, World0, World) :-
+    addition(Read, Goals, In, add(Receiver, Attribute, Amount, Sum, Write), Later),
+    !,
+    quick_sum(Amount, Fetched, Receiver, Attribute, Slow, Quick),
+    foldl(inline_in(In), [Read, Sum, Write], [Read1, Sum1, Write1], world(Fetched), _),
+    with_world(World0, Fetched,
+               ( oolong_native:Quick,
+                 ( nonvar(Slow) -> Read1, Sum1, Write1 ; true )
+               ),
+               Add),
+    foldl(inline_in(In), Later, Later1, world(Fetched), World),
+    comma_list(Goal, [Add|Later1]).
 inline((A0, B0), (A, B), In) -->
     !,
     inline(A0, A, In),
     inline(B0, B, In).
 inline((A0 -> B0), (A -> B), In) -->
     !,
-    inline((A0, B0), (A, B), In).
+    foldl(inline_in(In), [A0, B0], [A, B]).
 inline((A0 *-> B0), (A *-> B), In) -->
     !,
-    inline((A0, B0), (A, B), In).
+    foldl(inline_in(In), [A0, B0], [A, B]).
 inline((A0 ; B0), (A ; B), In, World0, World) :-
     !,
     branch(A0, A, In, World0, Left),
@@ -82,6 +96,36 @@ inline(Goal0, Goal, In, World0, World) :-
     !.
 inline(Goal, Goal, _, World0, World) :-
     ( is_inert(Goal) -> World = World0 ; World = none ).
+
+inline_in(In, Goal0, Goal) -->
+    inline(Goal0, Goal, In).
+
+% A read, a sum and a write of it, whose two numbers the clause has no other use for.
+addition(Read, Goals, Module-Clause, add(Receiver, Attribute, Amount, Sum, Write), Later) :-
+    accessed(Read, Module, Receiver, getval(Attribute, Old)),
+    subsumes_term((_ is _, _), Goals),
+    Goals = (Sum, Rest),
+    ( subsumes_term((_, _), Rest) -> Rest = (Write, Last), Later = [Last] ; Write = Rest, Later = [] ),
+    accessed(Write, Module, Written, setval(Target, New)),
+    Written-Target == Receiver-Attribute,
+    amount(Sum, Old, New, Amount),
+    \+ has_dict_call(Read),
+    forall(member(Number, [Old, New]), ( var(Number), occurrences_of_var(Number, Clause, 2) )).
+
+accessed(Goal, Module, Receiver, Message) :-
+    access(Message, Receiver, Plain),
+    member(Form, [Plain, Receiver <- Message]),
+    subsumes_term(Form, Goal),
+    is_oolong_goal(Module, Goal),
+    Form = Goal.
+
+amount(Result is Sum, Old, New, Amount) :-
+    Result == New,
+    member(Form-Amount, [(Base+N)-(+N), (N+Base)-(+N), (Base-N)-(-N)]),
+    subsumes_term(Form, Sum),
+    Form = Sum,
+    Base == Old,
+    ( var(N) ; number(N) ).
 
 % A goal that becomes an if-then must not take the other branch as its else.
 branch(Goal0, Goal, In) -->
@@ -166,6 +210,9 @@ quick(setval(A, V), W, O, Slow, quick_set(W, O, A, V, Slow)).
 quick(setval(A, V, D), W, O, Slow, quick_set(W, O, A, V, D, Slow)).
 quick(newObject(O, Inits), W, Class, Slow, quick_new(W, Class, O, Inits, Slow)).
 quick(new(O, Inits), W, Class, Slow, quick_new(W, Class, O, Inits, Slow)).
+
+quick_sum(+N, W, O, A, Slow, quick_add(W, O, A, N, Slow)).
+quick_sum(-N, W, O, A, Slow, quick_subtract(W, O, A, N, Slow)).
 
 with_world(world(World), World, Goal, Goal).
 with_world(none, World, Goal, (b_getval('$oolong_world', World), Goal)).

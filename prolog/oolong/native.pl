@@ -3,7 +3,7 @@
             define_layout/5, define_route/4, forget_links/0, route/4,
             % instances.rs
             quick_get/5, quick_get/6, quick_set/5, quick_set/6, quick_new/5,
-            placed_get/6, placed_set/6,
+            placed_get/6, placed_set/6, quick_add/5, quick_subtract/5,
             % objects.rs
             object_make/3, object_ext/5, object_over/5, object_ext_or_over/5,
             object_labels/2, object_slot/3, select_slot/3, select_field/4,

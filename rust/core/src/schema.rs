@@ -50,6 +50,18 @@ pub enum Type {
     Other,
 }
 
+impl Type {
+    /// Whether an integer or a float is known to be of this type.
+    #[inline(always)]
+    pub fn holds_number(&self, number: Value) -> bool {
+        match (self, number) {
+            (Type::Between(low, high), Value::Int(n)) => (*low..=*high).contains(&n),
+            (Type::Float, Value::Float(_)) => true,
+            _ => matches!(self, Type::Any | Type::Number | Type::Atomic | Type::Bound),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Initial {
     Value(Value),

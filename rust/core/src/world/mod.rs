@@ -18,7 +18,7 @@ pub use log::Change;
 pub use objects::{InstanceId, ObjectId, SlotId};
 pub use terms::{Location, Settled};
 pub use tree::Snapshot;
-pub use value::{Date, TermId, Value};
+pub use value::{Date, Sign, TermId, Value};
 
 use crate::chunked::Chunked;
 use crate::host::Pins;

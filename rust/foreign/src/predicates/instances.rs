@@ -7,7 +7,7 @@ use crate::memory::is_over_limit;
 use crate::names::{hashed, NAMES};
 use crate::session::{instance_term, native, Session};
 use oolong_core::schema::{Field, Initial, Layout, Type};
-use oolong_core::world::{InstanceId, ObjectId, SlotId, Value};
+use oolong_core::world::{InstanceId, ObjectId, Sign, SlotId, Value};
 use smallvec::SmallVec;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -18,6 +18,8 @@ pub fn install() {
     define(c"quick_set", 6, set_dated);
     define(c"placed_get", 6, placed_get);
     define(c"placed_set", 6, placed_set);
+    define(c"quick_add", 5, |call: &Call| adjust(call, Sign::Plus));
+    define(c"quick_subtract", 5, |call: &Call| adjust(call, Sign::Minus));
     define(c"quick_new", 5, new);
 }
 
@@ -125,8 +127,7 @@ impl Session<'_> {
 
     fn accepts_other(&mut self, wanted: &Type, term: Term, native: Option<Value>) -> bool {
         match (wanted, native) {
-            (Type::Number, Some(Value::Int(_))) => true,
-            (Type::Float | Type::Number, Some(Value::Float(_))) => true,
+            (_, Some(number @ (Value::Int(_) | Value::Float(_)))) => wanted.holds_number(number),
             (Type::Atom, _) => term.is_text_atom(),
             (Type::String, _) => term.kind() == Kind::String,
             (Type::Atomic, _) => !matches!(term.kind(), Kind::Variable | Kind::Compound),
@@ -258,6 +259,27 @@ fn write(session: &mut Session, object: ObjectId, terms: [Term; 3], dated: Optio
     dated.map_or(Ok(()), |dated| dated.unify_int(date as i64))?;
     let value = session.begin_value(term, kind, native)?;
     session.write(slot, value, date);
+    Ok(())
+}
+
+/// `quick_add(+World, @O, @Attribute, @Amount, -Slow)` and `quick_subtract/5`: read, sum, write.
+#[inline(always)]
+fn adjust(call: &Call, sign: Sign) -> Res {
+    let [world, receiver, attribute, amount, slow] = call.arguments();
+    let mut session = Session::open(call, world)?;
+    let object = session.object(receiver).filter(|_| session.may_write());
+    let Some(object) = object else { return slow.unify_nil() };
+    let Some((slot, field)) = session.usual_slot(object, attribute) else {
+        return slow.unify_nil();
+    };
+    let amount = examine(amount, &field.kind).1;
+    let sum = amount.and_then(|amount| session.value(slot).sum(sign, amount));
+    let Some(sum) = sum.filter(|&sum| field.kind.holds_number(sum)) else {
+        return slow.unify_nil();
+    };
+    let date = session.clock() + 1;
+    session.begin(attribute)?;
+    session.write(slot, sum, date);
     Ok(())
 }
 
