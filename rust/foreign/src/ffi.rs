@@ -676,6 +676,7 @@ fn register(name: &CStr, arity: c_int, entry: Entry, flags: u32) {
     // SAFETY: with `PL_FA_VARARGS` Prolog calls the function as an `Entry`, whatever type the
     // header of this version gives it.
     unsafe {
+        #[allow(clippy::transmutes_expressible_as_ptr_casts)] // Only in some versions.
         let function = std::mem::transmute::<Entry, pl_function_t>(entry);
         PL_register_foreign_in_module(
             module,
