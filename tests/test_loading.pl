@@ -135,6 +135,25 @@ test(make_reloads_a_changed_file) :-
                      make,
                      answers(X, #made <- v(X), [2])
                    )).
+test(included_text_belongs_to_the_file_that_includes_it) :-
+    with_directory(Directory,
+                   ( maplist(directory_file_path(Directory), ['whole.pl', 'clauses.pl', 'methods.pl'],
+                             [Whole, Clauses, Methods]),
+                     write_text(Clauses, ["v(1)."]),
+                     write_text(Methods, [":- assumable(lent/1).", "#whole :: m(X) :- lent(2) -<> lent(X)."]),
+                     Start = [":- module(whole, []).", ":- use_module(library(oolong))."],
+                     append(Start, [ ":- unit(#including).", ":- include(clauses).", ":- end_unit.",
+                                     ":- include(methods).", ":- class(#whole, [])."
+                                   ], Lines),
+                     write_text(Whole, Lines),
+                     messages_of(load_files(Whole, []), []),
+                     answers(X, #including <- v(X), [1]),
+                     answers(X, #whole <- m(X), [2]),
+                     append(Start, [":- class(#whole, [])."], Fewer),
+                     write_text(Whole, Fewer),
+                     load_files(Whole, []),
+                     raises(#whole <- m(_), existence_error(method, m/1))
+                   )).
 test(a_unit_may_be_spread_over_modules) :-
     load_text(first_half, [":- unit(#spread).", "a(X-Y) :- b(X), h(Y).", ":- end_unit.", "h(first)."], []),
     load_text(second_half, [":- unit(#spread).", "b(Y) :- h(Y).", ":- end_unit.", "h(second)."], []),

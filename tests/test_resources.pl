@@ -3,7 +3,6 @@
 :- use_module(library(oolong)).
 :- use_module(library(aggregate)).
 :- use_module(library(random)).
-:- use_module(library(readutil)).
 :- use_module(library(terms)).
 :- use_module(support).
 
@@ -16,7 +15,11 @@ proofs(Goal, Count) :-
 
 lolli_cases(Cases) :-
     in_project('tests/data/linear_proof_counts.txt', File),
-    read_file_to_terms(File, Cases, [module(test_resources)]).
+    setup_call_cleanup(open(File, read, In), read_cases(In, Cases), close(In)).
+
+read_cases(In, Cases) :-
+    read_term(In, Case, [module(test_resources)]),
+    ( Case == end_of_file -> Cases = [] ; Cases = [Case|More], read_cases(In, More) ).
 
 % Each goal becomes the body of compiled(N), in a module with assumables of its own.
 compile_goals(Module, Goals) :-

@@ -6,6 +6,7 @@
             seal_assumables/1
           ]).
 :- use_module(native).
+:- use_module(report).
 :- use_module(syntax).
 :- use_module(library(error)).
 :- use_module(library(lists)).
@@ -91,7 +92,7 @@ heads(Spec, _) -->
 
 declare(Module:Head) :-
     functor(Head, Name, Arity),
-    (   prolog_load_context(source, Source)
+    (   loading_source(Source)
     ->  assertz(declared_in(Source, Module:Head)),
         discontiguous(Module:Name/Arity)
     ;   '$c_current_predicate'(_, Module:Head),

@@ -28,7 +28,7 @@ expand(begin_of_file, _, _) :-
 expand(end_of_file, _, _) :-
     !,
     start_afresh,
-    prolog_load_context(source, Source),
+    loading_source(Source),
     close_open_unit(Source),
     run_end_of_file_checks(Source),
     end_declarations(Source),

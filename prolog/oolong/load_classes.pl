@@ -90,7 +90,7 @@ is_new_fault(Name, Formal, Context) :-
     ).
 
 note_reported(Name) :-
-    forall(prolog_load_context(source, Source), assertz(reported(Name, Source))).
+    forall(loading_source(Source), assertz(reported(Name, Source))).
 
 %!  end_declarations(+Source:atom) is det.
 
@@ -143,7 +143,7 @@ announce(Owner, Name, Arity, Module, _) :-
 announce(Owner, Name, Arity, Module, Head) :-
     interrupt_methods,
     assertz(last_method(Owner, Name, Arity, Module)),
-    prolog_load_context(source, Source),
+    loading_source(Source),
     (   has_methods(Owner, Source)
     ->  true
     ;   assertz(has_methods(Owner, Source)),

@@ -33,7 +33,7 @@ receiver. Directives that declare no predicate run in the writer's module.
 %   they do not end up in Module.
 
 begin_unit(Unit, Options, Module, Terms) :-
-    prolog_load_context(source, Source),
+    loading_source(Source),
     source_location(File, Line),
     close_open_unit(Source),
     declaration_terms(unit(Unit, Options), Module, Declaration),
@@ -57,7 +57,7 @@ compile_unit(Name) :-
 %!  close_unit is det.
 
 close_unit :-
-    prolog_load_context(source, Source),
+    loading_source(Source),
     (   retract(unit_of(Source, _, _, _))
     ->  true
     ;   print_message(error, oolong(stray_end_unit))
@@ -75,7 +75,7 @@ close_open_unit(Source) :-
 
 open_unit(Module, Unit) :-
     unit_of(Source, Module, Unit, _),
-    prolog_load_context(source, Source),
+    loading_source(Source),
     !.
 
 %!  unit_terms(+Term, +Unit:atom, +Module:atom, -Terms:list) is semidet.

@@ -1,5 +1,6 @@
 :- module(oolong_report,
-          [ at_end_of_file/1,
+          [ loading_source/1,
+            at_end_of_file/1,
             run_end_of_file_checks/1,
             report_at/3
           ]).
@@ -14,12 +15,30 @@ find is reported at the line that asked for them.
 :- meta_predicate at_end_of_file(0).
 :- thread_local waiting/3.              % Source, Place, Goal
 
+%!  loading_source(?Source:atom) is semidet.
+%
+%   The file being loaded, and not one that it includes. During term
+%   expansion, prolog_load_context/2 of SWI-Prolog 10 gives the latter.
+
+loading_source(Source) :-
+    prolog_load_context(source, File),
+    '$input_context'(Inputs),
+    includer(Inputs, File, Source).
+
+includer(Inputs, File, Source) :-
+    (   Inputs = [input(expand_term, _, _, _)|Outer]
+    ->  includer(Outer, File, Source)
+    ;   Inputs = [input(include, Includer, _, _)|Outer]
+    ->  includer(Outer, Includer, Source)
+    ;   Source = File
+    ).
+
 %!  at_end_of_file(:Check) is det.
 %
 %   Call Check when the file being loaded ends, as if at the present line.
 
 at_end_of_file(Check) :-
-    (   prolog_load_context(source, Source),
+    (   loading_source(Source),
         source_location(File, Line)
     ->  assertz(waiting(Source, File:Line, Check))
     ;   true
