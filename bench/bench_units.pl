@@ -15,8 +15,8 @@ row(row(units, Title, ms,
         ],
         [within('in a unit', plain, 1.05), within('through an heir', plain, 1.05)])) :-
     member(Title-Program,
-           [ "Naive reverse"-run(reverse, 200, 300), "A DCG parser"-run(parse, 1000, 6000),
-             "Tabled paths"-run(paths, 10, 22500)
+           [ "Naive reverse"-run(reverse, 40, 300), "A DCG parser"-run(parse, 400, 6000),
+             "Tabled paths"-run(paths, 2, 22500)
            ]).
 
 program(Where, run(Name, Once, Expected), Scale, Time) :-

@@ -36,11 +36,18 @@ measure_rows(Rows, Scale) :-
     forall(member(Row, Rows), measure_row(Row, Scale)).
 
 measure_row(Module-row(_, Title, Unit, Sides, Targets), Scale) :-
-    ( Scale =:= 1 -> Rounds = 7 ; Rounds = 3 ),
     findall(Label-Figure,
-            ( between(1, Rounds, _), member(Label-Closure, Sides), measure(Module:Closure, Scale, Figure) ),
+            ( round(Scale), member(Label-Closure, Sides), measure(Module:Closure, Scale, Figure) ),
             Samples),
     foldl(print_target(Samples, Unit), Targets, Title-none, _).
+
+% A short row gets more rounds, because its best is the easiest to disturb.
+round(Scale) :-
+    ( Scale =:= 1 -> Fewest = 7 ; Fewest = 3 ),
+    get_time(Start),
+    between(1, inf, Round),
+    get_time(Now),
+    ( Round > Fewest, Now-Start > 20 -> !, fail ; true ).
 
 % In a thread of its own, so that no side inherits another's stacks or world.
 measure(Closure, Scale, Figure) :-

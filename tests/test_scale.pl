@@ -2,6 +2,7 @@
 :- use_module(library(plunit)).
 :- use_module(library(oolong)).
 :- use_module(library(aggregate)).
+:- use_module(support).
 :- use_module('../examples/knight').
 :- use_module('../examples/numerals').
 :- use_module('../examples/puzzle').
@@ -33,6 +34,15 @@ test(a_million_writes_are_read_back_and_undone) :-
           ),
     O <- getval(n, 0),
     world_date(0).
+test(the_dropped_snapshots_of_a_large_world_are_freed) :-
+    #counter <- new(O, []),
+    count_to(200_000, O, 1),
+    world_snapshot(_),
+    oolong_native:native_memory(Used),
+    Limit is Used+20_000_000,
+    % Together they are twenty times that.
+    with_flag(oolong_memory_limit, Limit,
+              forall(between(1, 5000, _), ( count_to(2000, O, 1), world_snapshot(_) ))).
 test(a_numeral_a_million_deep_is_built_counted_and_freed) :-
     \+ \+ ( numeral(1_000_000, Numeral), numeral_value(Numeral, 1_000_000) ),
     garbage_collect.

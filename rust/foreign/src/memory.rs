@@ -1,15 +1,19 @@
 //! The limit on native memory, and the points at which long work can be stopped.
 
 use crate::errors::resource_error;
-use crate::ffi::{allocated, handle_signals, integer_flag, Res, Stop};
+use crate::ffi::{allocated, handle_signals, integer_flag, OwnedAtom, Res, Stop};
 use crate::names::NAMES;
-use oolong_core::Error;
+use oolong_core::{Atom, Error};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 const FIRST_COLLECTION: usize = 32 << 20;
 
 /// The least that native memory has been since the last collection.
 static LIVE: AtomicUsize = AtomicUsize::new(0);
+
+/// Recent snapshots of large worlds, which the atom collector is yet to be told of.
+static HELD: Mutex<Vec<OwnedAtom>> = Mutex::new(Vec::new());
 
 fn limit() -> usize {
     integer_flag(NAMES.memory_limit).map_or(usize::MAX, |limit| limit.max(0) as usize)
@@ -27,13 +31,32 @@ pub fn check_limit() -> Res {
 }
 
 /// Prolog sees a dropped world or snapshot as one small atom, and would be slow to collect it.
-/// So we ask for a collection when native memory has doubled, or is halfway to the limit.
+/// So we ask for a collection when native memory has doubled, or is halfway to the limit,
+/// and let go of the held snapshots for it.
 pub fn is_collection_due() -> bool {
     let (now, live, limit) = (allocated(), LIVE.load(Relaxed), limit());
     if now < live {
         LIVE.store(now, Relaxed);
     }
-    now > limit || now > FIRST_COLLECTION.max(2 * live).min(live + limit.saturating_sub(live) / 2)
+    let halfway = live + limit.saturating_sub(live) / 2;
+    let due = now > limit || now > FIRST_COLLECTION.max(2 * live).min(halfway);
+    if due {
+        HELD.lock().unwrap_or_else(PoisonError::into_inner).clear();
+    }
+    due
+}
+
+/// Prolog collects atoms after each 10,000 that are let go, and scans its stacks to do so. Those
+/// grow with a world's steps, so a large world lets its snapshots go in proportionate batches.
+pub fn hold_snapshot(snapshot: Atom, steps: u32) {
+    let batch = steps as usize / 8;
+    if batch > 10_000 {
+        let mut held = HELD.lock().unwrap_or_else(PoisonError::into_inner);
+        if held.len() >= batch {
+            held.clear();
+        }
+        held.push(OwnedAtom::of(snapshot));
+    }
 }
 
 pub fn note_collection() {

@@ -4,7 +4,7 @@ use crate::cells::Cells;
 use crate::errors::{plain_error, type_error};
 use crate::ffi::{define, BlobType, Call, Functor, Prolog, Record, Res, Stop, Term, Terms};
 use crate::graphs::{Imported, Objects};
-use crate::memory::{poll, Pace};
+use crate::memory::{hold_snapshot, poll, Pace};
 use crate::names::{build, int_term, list, tuple, NAMES};
 use crate::session::{world_term, Session};
 use oolong_core::term::ROOT;
@@ -116,7 +116,9 @@ impl Session<'_> {
 fn take_snapshot(call: &Call) -> Res {
     let [world, handle] = call.arguments();
     let blob = Term::new()?;
-    SNAPSHOT.put(blob, Session::open(call, world)?.take_snapshot()?);
+    let mut session = Session::open(call, world)?;
+    SNAPSHOT.put(blob, session.take_snapshot()?);
+    hold_snapshot(blob.need_atom()?, session.steps());
     handle.unify(blob)
 }
 
