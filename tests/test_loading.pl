@@ -89,6 +89,16 @@ test(a_flag_turns_them_off) :-
 
 :- end_tests(warnings).
 
+many_declarations(_, ":- use_module(library(oolong)).").
+many_declarations(Last, Line) :-
+    between(1, Last, N),
+    format(string(Line), ":- class(#many~d, []). #many~d :: m(~d).", [N, N, N]).
+many_declarations(_, ":- unit(#many).").
+many_declarations(Last, Line) :-
+    between(1, Last, N),
+    format(string(Line), "v(~d).", [N]).
+many_declarations(_, ":- end_unit.").
+
 :- begin_tests(reloading).
 
 test(heirs_in_other_files_follow_a_class) :-
@@ -134,6 +144,26 @@ test(make_reloads_a_changed_file) :-
                      write_text(File, Second),
                      make,
                      answers(X, #made <- v(X), [2])
+                   )).
+test(a_file_of_many_declarations_reloads_and_compiles) :-
+    with_directory(Directory,
+                   ( directory_file_path(Directory, 'many.pl', File),
+                     forall(member(Last, [400, 300, 3, 400]),
+                            ( findall(Line, many_declarations(Last, Line), Lines),
+                              write_text(File, Lines),
+                              messages_of(load_files(File, []), []),
+                              atom_concat(many, Last, Class),
+                              answers(X, #Class <- m(X), [Last]),
+                              numlist(1, Last, Numbers),
+                              answers(X, #many <- v(X), Numbers),
+                              ( Last == 400 -> true ; raises(#many400 <- m(_), existence_error(object, _)) )
+                            )),
+                     format(atom(Compile), "qcompile(~q)", [File]),
+                     run_prolog(['-g', Compile, '-t', halt], [], _),
+                     file_name_extension(Base, pl, File),
+                     format(atom(Run), "load_files('~w.qlf'), send(#(many400), m(X)), send(#(many), v(X)), print(X)",
+                            [Base]),
+                     run_prolog(['-g', Run, '-t', halt], [], "400")
                    )).
 test(included_text_belongs_to_the_file_that_includes_it) :-
     with_directory(Directory,

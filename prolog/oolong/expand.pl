@@ -8,6 +8,7 @@
 :- use_module(load_units).
 :- use_module(registry).
 :- use_module(report).
+:- use_module(shelves).
 :- use_module(syntax).
 :- set_prolog_flag(generate_debug_info, false).
 
@@ -20,6 +21,8 @@ only looked at, and left for other libraries to expand.
 expand(begin_of_file, _, _) :-
     !,
     start_afresh,
+    loading_source(Source),
+    forget_shelves(Source),
     prolog_load_context(reloading, true),
     % What the file declared is gone now, and perhaps for good.
     declarations_changed,
@@ -33,18 +36,20 @@ expand(end_of_file, _, _) :-
     run_end_of_file_checks(Source),
     end_declarations(Source),
     seal_assumables(Source),
+    forget_shelves(Source),
     fail.
 expand((:- Directive), Module, Terms) :-
     !,
     callable(Directive),
-    call_cleanup(once(directive(Directive, Module, Terms)), start_afresh).
+    call_cleanup(once(directive(Directive, Module, Declared)), start_afresh),
+    shelved(Declared, Terms).
 expand(Term, Module, Terms) :-
     imports_oolong(Module),
     (   is_method(Term)
     ->  method_terms(Term, Module, Terms)
     ;   open_unit(Module, Unit),
-        unit_terms(Term, Unit, Module, Terms)
-    ->  true
+        unit_terms(Term, Unit, Module, Declared)
+    ->  shelved(Declared, Terms)
     ;   is_loading,
         \+ Term = (_ --> _),
         lint_clause(Module, none, Term),

@@ -14,6 +14,7 @@
 :- use_module(registry).
 :- use_module(report).
 :- use_module(self).
+:- use_module(shelves).
 :- use_module(syntax).
 :- use_module(library(apply)).
 :- use_module(library(error)).
@@ -150,10 +151,11 @@ announce(Owner, Name, Arity, Module, Head) :-
         at_end_of_file(must_be_class(Owner, Name/Arity))
     ),
     functor(Head, Predicate, Parameters),
-    '$compile_aux_clauses'([ oolong_registry:method_declaration(Owner, Name, Arity, Module),
-                             (:- oolong_load_classes:declare_method(Module:Predicate/Parameters))
-                           ],
-                           Source).
+    shelved([ oolong_registry:method_declaration(Owner, Name, Arity, Module),
+              (:- oolong_load_classes:declare_method(Module:Predicate/Parameters))
+            ],
+            Terms),
+    '$compile_aux_clauses'(Terms, Source).
 
 declare_method(Predicate) :-
     multifile(Predicate),
