@@ -15,6 +15,7 @@
 :- use_module(syntax).
 :- use_module(library(apply)).
 :- use_module(library(lists)).
+:- autoload(library(ordsets), [ord_subtract/3]).
 :- autoload(library(occurs), [sub_term/2]).
 :- set_prolog_flag(generate_debug_info, false).
 
@@ -80,6 +81,7 @@ leave_to_heirs(Unit) :-
     composition(Unit-Unit, Parts),
     forall(( member(part(_-Writer, Module, _), Parts),
              '$c_current_predicate'(_, Module:Head),
+             \+ '$get_predicate_attribute'(Module:Head, defined, 1),
              functor(Head, Name, Arity),
              \+ \+ ( method_declaration(Heir, Name, Arity, _), inherits(Heir, Unit) ),
              \+ predicate_property(Module:Head, visible)
@@ -200,12 +202,10 @@ foreign_target(Composition, Name/Arity, Definition, predicate(Module, Local)) :-
 source(Units, Bindings, Unit-Writer, source(Unit-Writer, Defined, Hidden, Shared, Terms)) :-
     findall(Name/Arity, method_declaration(Unit, Name, Arity, Writer), All),
     sort(All, Defined),
-    exclude(wins(Unit-Writer, Bindings), Defined, Hidden),
+    findall(Winner, member(Winner-[part(Unit-Writer)], Bindings), Winners),
+    ord_subtract(Defined, Winners, Hidden),
     findall(Place-Term, part_term(Units, Bindings, Unit-Writer, Term, Place), Terms),
     shared_dynamics(Writer, Terms, Bindings, Shared).
-
-wins(Key, Bindings, Selector) :-
-    memberchk(Selector-[part(Key)], Bindings).
 
 % An heir may table a predicate that it only inherits.
 part_term(Units, Bindings, Unit-Writer, Term, Place) :-
@@ -268,16 +268,17 @@ new_part(_-Tip, source(Unit-Writer, Defined, Hidden, _, Terms), part(Unit-Writer
          )),
     set_module(Module:base(Writer)),
     assertz(is_part_module(Module)),
+    findall(Word-Selector, member(_-declare(Word, Selector, _), Terms), Declared),
     forall(( member(Name/Arity, Defined), local_name(Unit, Hidden, Name/Arity, Local) ),
-           ( defining_directive(Terms, Name/Arity, Directive),
+           ( defining_directive(Declared, Name/Arity, Directive),
              call(Directive, Module:Local/Arity),
              Module:export(Local/Arity)
            )).
 
 % A predicate must exist before it is exported, or the writer's would be.
-defining_directive(Terms, Selector, Directive) :-
+defining_directive(Declared, Selector, Directive) :-
     (   member(Directive, [thread_local, dynamic]),
-        memberchk(_-declare(Directive, Selector, _), Terms)
+        memberchk(Directive-Selector, Declared)
     ->  true
     ;   Directive = (discontiguous)
     ).
