@@ -68,7 +68,7 @@ receiver(#Class, Instance) :-
     #Class <- new(Instance, []).
 
 send_loop(Kind, Scale, Time) :-
-    Steps is 2_000_000*Scale,
+    Steps is 400_000*Scale,
     receiver(Kind, Receiver),
     (   Kind == object
     ->  timed(Steps, sends(0, Steps, Receiver), Time)
@@ -95,7 +95,7 @@ messages(I, N, Instance) :-
     messages(J, N, Instance).
 
 self_loop(Selector, Scale, Time) :-
-    Steps is 4_000_000*Scale,
+    Steps is 800_000*Scale,
     receiver(#level20, Instance),
     timed(Steps, self_messages(Selector, 0, Steps, Instance), Time).
 
@@ -110,7 +110,7 @@ self_messages(Selector, I, N, Instance) :-
     self_messages(Selector, J, N, Instance).
 
 over_loop(Kind, Scale, Time) :-
-    Steps is 2_000_000*Scale,
+    Steps is 400_000*Scale,
     receiver(Kind, First),
     (   Kind == object
     ->  timed(Steps, overs(Steps, First, Last), Time),

@@ -21,7 +21,7 @@ row(row(queens, "All solutions of 10 queens", ms,
 
 find(Resources, Scale, Time) :-
     Count is Resources*Scale,
-    Steps is 1_000_000*Scale,
+    Steps is 300_000*Scale,
     with_items(Count, ( timed(Steps, find_items(Steps, 1, Count), Time), erase )).
 
 :- meta_predicate with_items(+, 0).

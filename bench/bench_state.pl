@@ -17,17 +17,20 @@
 :- public row/1.
 
 row(row(update, "Read, add 1 and write", ns,
-        [ oolong-update(oolong, 1000), assoc-update(assoc, 1000), hashtable-update(hashtable, 1000),
-          assert-update(assert, 1000), 'setarg with history'-update(history, 1000),
-          'bare setarg'-update(setarg, 1000), '1,000,000 objects'-update(oolong, 1_000_000),
-          'not fused'-update(unfused, 1000), 'without optimise'-update(unoptimised, 1000)
+        [ oolong-update(oolong), assoc-update(assoc), hashtable-update(hashtable), assert-update(assert),
+          'setarg with history'-update(history), 'bare setarg'-update(setarg),
+          'not fused'-update(unfused), 'without optimise'-update(unoptimised)
         ],
         [ faster(oolong, assoc, 8), faster(oolong, hashtable, 4), faster(oolong, assert, 2.5),
           within(oolong, 'setarg with history', 1.5), shown(oolong, 'bare setarg'),
-          within('1,000,000 objects', oolong, 2),
-          shown('not fused', 'setarg with history'), times_faster('not fused', assoc),
+          times_faster('not fused', assoc), shown('not fused', 'setarg with history'),
           times_faster('without optimise', assoc)
         ])).
+row(row(many, "Read, add 1 and write", ns,
+        [ '1,000,000 objects'-timed_updates(oolong, 1_000_000, 1_000_000),
+          '1,000 objects'-timed_updates(oolong, 1000, 1_000_000)
+        ],
+        [within('1,000,000 objects', '1,000 objects', 2)])).
 row(row(undo, "Write, then backtrack", ns,
         [oolong-undo(oolong), b_setval-undo(b_setval)],
         [within(oolong, b_setval, 2)])).
@@ -44,9 +47,12 @@ row(row(memory, "Memory", bytes,
         ['a version'-memory(version), 'a 4-attribute object'-memory(object)],
         [at_most('a version', 48), at_most('a 4-attribute object', 200)])).
 
-update(How, Objects, Scale, Time) :-
+update(How, Scale, Time) :-
+    timed_updates(How, 1000, 200_000, Scale, Time).
+
+timed_updates(How, Objects, Updates, Scale, Time) :-
     Size is Objects*Scale,
-    Steps is 1_000_000*Scale,
+    Steps is Updates*Scale,
     numlist(1, Size, Keys),
     store(How, Keys, Store),
     timed(Steps, update(How, Steps, Size, Store, Final), Time),
@@ -168,7 +174,7 @@ update_setarg(I, Size, Objects) :-
     update_setarg(J, Size, Objects).
 
 undo(How, Scale, Time) :-
-    Steps is 2_000_000*Scale,
+    Steps is 400_000*Scale,
     #tally <- new(O, []),
     b_setval(tally, 0),
     timed(Steps, \+ write_and_fail(How, Steps, O), Time),
@@ -194,7 +200,7 @@ count_up(I, Last, O) :-
 % The value is its date, and the dates are those of a linear congruential generator.
 read(How, Scale, Time) :-
     Versions is 100_000*Scale,
-    Steps is 1_000_000*Scale,
+    Steps is 300_000*Scale,
     #tally <- new(O, []),
     count_up(1, Versions, O),
     timed(Steps, read(How, Steps, 1, Versions, O), Time).
@@ -221,7 +227,7 @@ read_current(I, Seed0, Versions, O) :-
     read_current(J, Seed, Versions, O).
 
 create(How, Scale, Time) :-
-    Count is 200_000*Scale,
+    Count is 100_000*Scale,
     (   How == oolong
     ->  timed(Count, create_objects(Count, #record), Time),
         aggregate_all(count, #record <- instance(_), Count)

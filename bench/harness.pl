@@ -11,7 +11,8 @@ A target is faster(A, B, Factor), within(A, B, Factor), at_most(A, Figure),
 over the labels. shown(A, B) and times_faster(A, B) give a ratio with no target.
 
 The rounds are interleaved, and a side's figure is its best: other work
-on the machine only ever adds to a time.
+on the machine only ever adds to a time. They are short and many, so that
+each side meets a quiet moment.
 */
 
 :- meta_predicate timed(+, 0, -).
