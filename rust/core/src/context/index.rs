@@ -5,7 +5,9 @@
 
 use crate::bitset::BitSet;
 use crate::Atom;
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::hash::BuildHasher;
 
 /// The level of a resource that is used up or out of scope.
 pub(super) const GONE: u32 = 0;
@@ -40,6 +42,8 @@ pub struct Clause {
     pub argument: u32,
 }
 
+/// One cache line, which is all that finding a resource among many has to wait for.
+#[repr(align(64))]
 pub(super) struct Entry {
     pub clause: Clause,
     pub level: u32,
@@ -60,8 +64,22 @@ struct Predicate {
     clauses: Vec<ClauseId>,
     /// The positions of the clauses that are not gone.
     live: BitSet,
-    keyed: FxHashMap<Key, ClauseId>,
+    /// The first clause with each key. The keys stay in the entries, so that this is small.
+    keyed: HashTable<ClauseId>,
     unkeyed: Live,
+}
+
+#[inline(always)]
+fn hash(key: Option<Key>) -> u64 {
+    key.map_or(0, |key| FxBuildHasher.hash_one(key))
+}
+
+impl Predicate {
+    #[inline(always)]
+    fn first_with(&self, key: Key, entries: &[Entry]) -> Option<ClauseId> {
+        let key = Some(key);
+        self.keyed.find(hash(key), |id| entries[id.0 as usize].clause.key == key).copied()
+    }
 }
 
 /// What [`Context::sole`](super::Context::sole) finds.
@@ -117,8 +135,12 @@ impl Index {
         let own = &mut self.predicates[predicate.0 as usize];
         let position = own.clauses.len() as u32;
         own.clauses.push(id);
-        let first = clause.key.map_or(id, |key| *own.keyed.entry(key).or_insert(id));
-        let list = if first == id { NONE } else { self.list_of(first, id) };
+        let first = clause.key.and_then(|key| own.first_with(key, &self.entries));
+        if first.is_none() && clause.key.is_some() {
+            let rehash = |old: &ClauseId| hash(self.entries[old.0 as usize].clause.key);
+            own.keyed.insert_unique(hash(clause.key), id, rehash);
+        }
+        let list = first.map_or(NONE, |first| self.list_of(first, id));
         let entry =
             Entry { clause, level: GONE, resource, predicate, position, list, ends_resource: true };
         self.entries.push(entry);
@@ -143,9 +165,12 @@ impl Index {
         own.clauses.pop();
         let Some(key) = entry.clause.key else { return };
         if entry.list == NONE {
-            own.keyed.remove(&key);
+            if let Ok(found) = own.keyed.find_entry(hash(Some(key)), |&first| first == id) {
+                found.remove();
+            }
         } else if self.lists.pop_if(|list| list.0 == id).is_some() {
-            self.entries[own.keyed[&key].0 as usize].list = NONE;
+            let first = own.first_with(key, &self.entries).expect("a repeated key has a first");
+            self.entries[first.0 as usize].list = NONE;
         }
     }
 
@@ -197,7 +222,7 @@ impl Index {
 
     fn keyed_before(&self, own: &Predicate, key: Key, bound: ClauseId) -> Option<ClauseId> {
         let last = |list: &Live| list[..list.partition_point(|&id| id < bound)].last().copied();
-        let keyed = own.keyed.get(&key).and_then(|&first| match self[first].list {
+        let keyed = own.first_with(key, &self.entries).and_then(|first| match self[first].list {
             NONE => (first < bound && self[first].level != GONE).then_some(first),
             list => last(&self.lists[list as usize].1),
         });
@@ -211,7 +236,7 @@ impl Index {
         if !own.unkeyed.is_empty() {
             return Sole::Unknown;
         }
-        let Some(&first) = own.keyed.get(&key) else { return Sole::Nothing };
+        let Some(first) = own.first_with(key, &self.entries) else { return Sole::Nothing };
         match self.lists.get(self[first].list as usize).map(|list| &list.1[..]) {
             None => Sole::One(first),
             Some([]) => Sole::Nothing,
