@@ -31,19 +31,18 @@ pub fn check_limit() -> Res {
 }
 
 /// Prolog sees a dropped world or snapshot as one small atom, and would be slow to collect it.
-/// So we ask for a collection when native memory has doubled, or is halfway to the limit,
-/// and let go of the held snapshots for it.
+/// So we ask for a collection when native memory has doubled, or is halfway to the limit.
 pub fn is_collection_due() -> bool {
     let (now, live, limit) = (allocated(), LIVE.load(Relaxed), limit());
     if now < live {
         LIVE.store(now, Relaxed);
     }
-    let halfway = live + limit.saturating_sub(live) / 2;
-    let due = now > limit || now > FIRST_COLLECTION.max(2 * live).min(halfway);
-    if due {
-        HELD.lock().unwrap_or_else(PoisonError::into_inner).clear();
-    }
-    due
+    now > limit || now > FIRST_COLLECTION.max(2 * live).min(live + limit.saturating_sub(live) / 2)
+}
+
+/// Let the next collection free the snapshots that [`hold_snapshot`] holds.
+pub fn release_snapshots() {
+    HELD.lock().unwrap_or_else(PoisonError::into_inner).clear();
 }
 
 /// Prolog collects atoms after each 10,000 that are let go, and scans its stacks to do so. Those

@@ -119,7 +119,7 @@ impl Session<'_> {
     #[inline(always)]
     fn accepts(&mut self, wanted: &Type, term: Term, native: Option<Value>) -> bool {
         match (wanted, native) {
-            (Type::Between(low, high), Some(Value::Int(n))) => (*low..=*high).contains(&n),
+            (_, Some(number @ (Value::Int(_) | Value::Float(_)))) => wanted.holds_number(number),
             (Type::Any, _) => true,
             _ => self.accepts_other(wanted, term, native),
         }
@@ -127,7 +127,6 @@ impl Session<'_> {
 
     fn accepts_other(&mut self, wanted: &Type, term: Term, native: Option<Value>) -> bool {
         match (wanted, native) {
-            (_, Some(number @ (Value::Int(_) | Value::Float(_)))) => wanted.holds_number(number),
             (Type::Atom, _) => term.is_text_atom(),
             (Type::String, _) => term.kind() == Kind::String,
             (Type::Atomic, _) => !matches!(term.kind(), Kind::Variable | Kind::Compound),

@@ -225,7 +225,8 @@ fn take(call: &Call, resume: Option<u64>) -> Res<Option<u64>> {
 }
 
 /// `quick_take(+Context, +Predicate, @Argument, -Slow)`: `context_take/4` for a goal of one
-/// argument, where Predicate was assumed and at most one fact can match. Otherwise it changes nothing and binds Slow.
+/// argument, where Predicate was assumed and at most one fact can match. Otherwise it changes
+/// nothing and binds Slow.
 fn quick_take(call: &Call) -> Res {
     let [root, name, argument, slow] = call.arguments();
     let Some(mut scope) = Scope::open_at(call, root, None)? else { return slow.unify_nil() };

@@ -3,7 +3,7 @@
 
 use crate::errors::domain_error;
 use crate::ffi::{allocated, define, Call, Res, Stop, Term, Truth};
-use crate::memory::{check_limit, is_collection_due, note_collection, Pace};
+use crate::memory::{check_limit, is_collection_due, note_collection, release_snapshots, Pace};
 use crate::names::{atom_term, build, functor, int_term, list, NAMES};
 use crate::predicates::classes::attribute;
 use crate::predicates::instances::NEXT_NUMBER;
@@ -31,7 +31,9 @@ pub fn install() {
     define(c"native_memory", 1, |call: &Call| {
         call.arguments::<1>()[0].unify_int(allocated() as i64)
     });
-    define(c"collection_due", 0, |_: &Call| is_collection_due().or_stop());
+    define(c"collection_due", 0, |_: &Call| {
+        is_collection_due().or_stop().map(|()| release_snapshots())
+    });
     define(c"collected", 0, collected);
 }
 
