@@ -17,6 +17,7 @@ lolli_cases(Cases) :-
     in_project('tests/data/linear_proof_counts.txt', File),
     setup_call_cleanup(open(File, read, In), read_cases(In, Cases), close(In)).
 
+% check/0 of SWI-Prolog 10 refuses the option module/1 to read_file_to_terms/3.
 read_cases(In, Cases) :-
     read_term(In, Case, [module(test_resources)]),
     ( Case == end_of_file -> Cases = [] ; Cases = [Case|More], read_cases(In, More) ).
