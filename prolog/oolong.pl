@@ -1,25 +1,25 @@
 :- module(oolong, []).
-:- reexport(oolong/syntax).
-:- reexport(oolong/dispatch).
-:- reexport(oolong/objects).
-:- reexport(oolong/assumable, [assumable/1]).
-:- reexport(oolong/resources).
-:- reexport(oolong/declare, [class/2, instance/3, unit/1, unit/2, end_unit/0]).
-:- reexport(oolong/unify_objects).
-:- reexport(oolong/unit_model).
-:- reexport(oolong/worlds,
+:- reexport(oolong/base/syntax).
+:- reexport(oolong/compiler/linking/dispatch).
+:- reexport(oolong/objects/objects).
+:- reexport(oolong/resources/assumable, [assumable/1]).
+:- reexport(oolong/resources/resources).
+:- reexport(oolong/compiler/loading/declare, [class/2, instance/3, unit/1, unit/2, end_unit/0]).
+:- reexport(oolong/classes/unify_objects).
+:- reexport(oolong/compiler/linking/unit_model).
+:- reexport(oolong/worlds/worlds,
             [ world_date/1, world_at/2, world_closed/1, world_snapshot/1, world_restore/1,
               world_hash/1, world_forget/0
             ]).
-:- reexport(oolong/world_term, [world_term/1]).
-:- reexport(oolong/diff).
-:- reexport(oolong/dot).
-:- reexport(oolong/files).
-:- reexport(oolong/search).
-:- use_module(oolong/types, [typed/2]).
-:- use_module(oolong/messages, []).
-:- use_module(oolong/show, []).
-:- use_module(oolong/expand, []).
+:- reexport(oolong/worlds/world_term, [world_term/1]).
+:- reexport(oolong/worlds/diff).
+:- reexport(oolong/worlds/dot).
+:- reexport(oolong/worlds/files).
+:- reexport(oolong/worlds/search).
+:- use_module(oolong/classes/types, [typed/2]).
+:- use_module(oolong/base/messages, []).
+:- use_module(oolong/compiler/show, []).
+:- use_module(oolong/compiler/loading/expand, []).
 
 /** <module> Objects that behave logically
 

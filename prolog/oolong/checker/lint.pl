@@ -1,0 +1,228 @@
+:- module(oolong_lint,
+          [ lint_clause/3
+          ]).
+:- use_module('../classes/attributes').
+:- use_module('../base/clauses').
+:- use_module('../resources/formulas').
+:- use_module('../classes/hierarchy').
+:- use_module('../base/native').
+:- use_module('../compiler/prelift').
+:- use_module('../base/registry').
+:- use_module('../base/report').
+:- use_module('../base/syntax').
+:- use_module(library(apply)).
+:- use_module(library(lists)).
+:- autoload(library(occurs), [sub_var/2]).
+:- set_prolog_flag(generate_debug_info, false).
+
+/** <module> Mistakes that can be seen at load time
+
+A malformed definition or resource is an error, and is reported unless the
+clause expects it. The rest are warnings, under the flag `oolong_warnings`.
+The clause is loaded as it is in any case.
+*/
+
+:- create_prolog_flag(oolong_warnings, true, [type(boolean), keep(true)]).
+
+%!  lint_clause(+Module:atom, +Class, +Clause) is det.
+%
+%   Class is class(Name) if Clause is a method, and otherwise `none`.
+
+lint_clause(Module, Class, Clause) :-
+    clause_parts(Clause, Head, Bodies, _, _, _),
+    ( Bodies \== [], expects_error(Head) -> Guard = caught ; Guard = open ),
+    forall(( member(Body, Bodies),
+             goal_in(Body, Module, Guard, Goal, Guarded),
+             finding(Goal, in(Module, Class, Clause), Guarded, Finding)
+           ),
+           report(Finding)).
+
+expects_error(Head) :-
+    subsumes_term(test(_, _), Head),
+    arg(2, Head, Options),
+    ( is_list(Options) -> member(Option, Options) ; Option = Options ),
+    compound(Option),
+    compound_name_arity(Option, Name, _),
+    memberchk(Name, [error, throws]).
+
+% Only predicates that exist are looked into, so that nothing is autoloaded.
+goal_in(Body, Module, Guard, Goal, Guarded) :-
+    compound(Body),
+    (   is_control(Body)
+    ->  arg(_, Body, Part),
+        goal_in(Part, Module, Guard, Goal, Guarded)
+    ;   Goal-Guarded = Body-Guard
+    ;   compound_name_arity(Body, Name, Arity),
+        Name \== (:),
+        Name \== (<-),
+        current_predicate(Module:Name/Arity),
+        predicate_property(Module:Body, meta_predicate(Spec)),
+        arg(N, Spec, 0),
+        arg(N, Body, Part),
+        ( is_plain_meta_call(Module:Body) -> Inner = Guard ; Inner = caught ),
+        goal_in(Part, Module, Inner, Goal, Guarded)
+    ).
+
+% Any other meta-predicate may be there to catch what its goal raises.
+is_plain_meta_call(Module:Goal) :-
+    functor(Goal, Name, _),
+    (   memberchk(Name, [call, once, ignore, findall, forall, aggregate_all])
+    ->  true
+    ;   is_oolong_goal(Module, Goal)
+    ).
+
+finding(Goal, In, Guard, Finding) :-
+    definition_in(Goal, Label, Definition),
+    In = in(Module, _, Clause),
+    is_oolong_goal(Module, Goal),
+    (   atom(Label),
+        raises(lift_definition(Module, Label, Definition, [], _), Error)
+    ->  Guard == open,
+        Finding = Error
+    ;   shared_variables(Definition, Clause, Names),
+        Finding = warning(unquantified(Label, Names))
+    ).
+finding(Goal, in(Module, _, _), open, Error) :-
+    (   ( Goal = (Formula -<> _) ; Goal = (Formula =>> _) ),
+        Check = formula_resources(Formula, Module, checked, _)
+    ;   Goal = make_object(Pairs0, _),
+        is_list(Pairs0),
+        maplist(without_definition, Pairs0, Pairs),
+        Check = object_make(Module, Pairs, _)
+    ),
+    is_oolong_goal(Module, Goal),
+    raises(Check, Error).
+finding(forall(_, Action), in(Module, _, _), _, warning(write_in_forall(Name))) :-
+    once(unseen_write(Action, Module, Name)).
+finding(Receiver <- Messages, in(_, class(Class), _), _, attribute(Class, Attribute)) :-
+    Receiver == self,
+    leaf(Messages, Message),
+    compound(Message),
+    compound_name_arguments(Message, Name, [Attribute|Rest]),
+    length(Rest, More),
+    (   memberchk(Name, [getval, getv, setval, setvalc]), between(1, 2, More)
+    ;   Name/More == delete/0
+    ),
+    callable(Attribute).
+
+report(error(Formal, Context)) :-
+    print_message(error, error(Formal, Context)).
+report(warning(Warning)) :-
+    (   current_prolog_flag(oolong_warnings, true)
+    ->  print_message(warning, oolong(Warning))
+    ;   true
+    ).
+report(attribute(Class, Attribute)) :-
+    (   current_prolog_flag(oolong_warnings, true)
+    ->  copy_term_nat(Attribute, Copy),
+        at_end_of_file(check_attribute_name(Class, Copy))
+    ;   true
+    ).
+
+% What is unbound now may be bound to something sound later.
+raises(Check, error(Formal, Context)) :-
+    catch(( Check, fail ), error(Formal, Context), true),
+    Formal \== instantiation_error,
+    \+ ( Formal = type_error(variables, Variables), may_become_variables(Variables) ),
+    \+ ( arg(2, Formal, Culprit), compound(Culprit), compound_name_arity(Culprit, '.', 2) ).
+
+may_become_variables(Variables) :-
+    '$skip_list'(_, Variables, Tail),
+    var(Tail).
+
+without_definition(Pair0, Pair) :-
+    ( nonvar(Pair0), Pair0 = Label-_ -> Pair = Label-value(_) ; Pair = Pair0 ).
+
+leaf(Term, Leaf) :-
+    (   nonvar(Term),
+        is_control(Term)
+    ->  arg(_, Term, Part),
+        leaf(Part, Leaf)
+    ;   Leaf = Term
+    ).
+
+definition_in(ext(_, Label, Definition, _), Label, Definition).
+definition_in(over(_, Label, Definition, _), Label, Definition).
+definition_in(object_put(_, Label, Definition, _), Label, Definition).
+definition_in(_ <- Messages, Label, Definition) :-
+    leaf(Messages, Message),
+    nonvar(Message),
+    Message = setmethod(Label, Definition).
+definition_in(make_object(Pairs, _), Label, Definition) :-
+    is_list(Pairs),
+    member(Pair, Pairs),
+    nonvar(Pair),
+    Pair = Label-Definition.
+
+% The first send would bind these for good.
+shared_variables(Definition, Clause, Names) :-
+    \+ Definition = value(_),
+    term_variables(Definition, Variables),
+    include(is_unquantified(Definition, Clause), Variables, Shared),
+    Shared \== [],
+    maplist(variable_name, Shared, Names).
+
+is_unquantified(Definition, Clause, Variable) :-
+    occurs_free(Variable, Definition),
+    is_local(Clause, Definition, Variable).
+
+occurs_free(Variable, Term) :-
+    (   compound(Term)
+    ->  \+ Term = all(_),
+        \+ ( ( Term = all(Bound, _) ; Term = some(Bound, _) ), sub_var(Variable, Bound) ),
+        once(( arg(_, Term, Argument), occurs_free(Variable, Argument) ))
+    ;   Term == Variable
+    ).
+
+variable_name(Variable, Name) :-
+    (   prolog_load_context(variable_names, Bindings),
+        member(Name = Named, Bindings),
+        Named == Variable
+    ->  true
+    ;   Name = '_'
+    ).
+
+% A write is of use if a later goal of the action may see it.
+unseen_write(Action, Module, Name) :-
+    findall(Effect, ( leaf(Action, Goal), effect(Goal, Module, Effect) ), Effects),
+    append(_, [write(Name)|Later], Effects),
+    \+ memberchk(read, Later).
+
+effect(Goal, _, read) :-
+    \+ callable(Goal),
+    !.
+effect(Goal, Module, Effect) :-
+    (   ( Goal = (_ <- Messages) ; Goal = (_ <<- Messages) )
+    ->  true
+    ;   Goal =.. [setval, _|Arguments],
+        Messages =.. [setval|Arguments]
+    ),
+    is_oolong_goal(Module, Goal),
+    !,
+    leaf(Messages, Message),
+    (   callable(Message),
+        functor(Message, Name, _),
+        memberchk(Name, [setval, setvalc, delete, deactivate, setmethod, new, newObject, newCObject])
+    ->  Effect = write(Name)
+    ;   Effect = read
+    ).
+effect(Goal, _, read) :-
+    functor(Goal, Name, Arity),
+    \+ ( current_predicate(system:Name/Arity),
+         \+ ( predicate_property(system:Goal, meta_predicate(Spec)), arg(_, Spec, N), integer(N) )
+       ).
+
+% A class may leave an attribute to its subclasses.
+check_attribute_name(Class, Attribute) :-
+    (   declared_kind(Class, class),
+        catch(\+ has_attribute(Class, Attribute), error(_, _), fail)
+    ->  print_message(warning, oolong(unknown_attribute(#Class, Attribute)))
+    ;   true
+    ).
+
+has_attribute(Class, Attribute) :-
+    (   Heir = Class
+    ;   descendants(Class, Heirs),
+        member(Heir, Heirs)
+    ),
+    find_attribute(Heir, first, Attribute, _).

@@ -1,0 +1,102 @@
+:- module(oolong_builtins,
+          [ builtin/5,
+            reads_the_past/1
+          ]).
+:- use_module(classification).
+:- use_module('../base/current').
+:- use_module('../base/native').
+:- use_module(receivers).
+:- use_module('../base/syntax').
+:- use_module(versions).
+:- use_module(library(lists)).
+:- set_prolog_flag(generate_debug_info, false).
+
+/** <module> The messages that every class and instance answers
+
+They come after all declared methods, so any class can override them.
+*/
+
+:- public new/4, set/4, set/5, get/4, get/5, set_and_classify/5, display_instance/1.
+
+%!  builtin(?Side:oneof([class,instance]), ?Message, ?Mode, ?Self, -Goal) is nondet.
+%
+%   Goal, in this module, answers Message. In Goal, to_self(M) stands for
+%   whatever answers M.
+
+builtin(class, newObject(O, Inits), Mode, Self, new(Mode, Self, O, Inits)).
+builtin(class, new(O, Inits), _, _, to_self(newObject(O, Inits))).
+builtin(class, newCObject(O, Inits), _, _, (to_self(newObject(O, Inits)), classify(O))).
+builtin(class, instance(O), _, #Class, class_instance(Class, O)).
+builtin(instance, setval(A, V), Mode, Self, set(Mode, Self, A, V)).
+builtin(instance, setval(A, V, Date), Mode, Self, set(Mode, Self, A, V, Date)).
+builtin(instance, setvalc(A, V), Mode, Self, set_and_classify(Mode, Self, A, V, _)).
+builtin(instance, setvalc(A, V, Date), Mode, Self, set_and_classify(Mode, Self, A, V, Date)).
+builtin(instance, getval(A, V), Mode, Self, get(Mode, Self, A, V)).
+builtin(instance, getval(A, V, Date), Mode, Self, get(Mode, Self, A, V, Date)).
+builtin(instance, getv(A, V), Mode, Self, get_version(Mode, Self, A, V, _)).
+builtin(instance, getv(A, V, Date), Mode, Self, get_version(Mode, Self, A, V, Date)).
+builtin(instance, delete(A), Mode, Self, set(Mode, Self, A, _)).
+builtin(instance, deactivate, _, Self, deactivate_instance(Self)).
+builtin(instance, setmethod(Label, Def), _, Self, set_method(Self, Label, Def)).
+builtin(instance, display, _, Self, display_instance(Self)).
+
+%!  reads_the_past(+Message:callable) is semidet.
+%
+%   An inactive instance still answers Message.
+
+reads_the_past(getv(_, _)).
+reads_the_past(getv(_, _, _)).
+reads_the_past(getval(_, _, Date)) :-
+    nonvar(Date).
+
+new(Mode, Class, Instance, Inits) :-
+    b_getval('$oolong_world', World),
+    quick_new(World, Class, Instance, Inits, Slow),
+    (   var(Slow)
+    ->  true
+    ;   new_instance(Mode, Class, Instance, Inits)
+    ).
+
+set(Mode, Instance, Attribute, Value) :-
+    b_getval('$oolong_world', World),
+    quick_set(World, Instance, Attribute, Value, Slow),
+    (   var(Slow)
+    ->  true
+    ;   set_value(Mode, Instance, Attribute, Value, _)
+    ).
+
+set(Mode, Instance, Attribute, Value, Date) :-
+    b_getval('$oolong_world', World),
+    quick_set(World, Instance, Attribute, Value, Date, Slow),
+    (   var(Slow)
+    ->  true
+    ;   set_value(Mode, Instance, Attribute, Value, Date)
+    ).
+
+get(Mode, Instance, Attribute, Value) :-
+    b_getval('$oolong_world', World),
+    quick_get(World, Instance, Attribute, Value, Slow),
+    (   var(Slow)
+    ->  true
+    ;   get_value(Mode, Instance, Attribute, Value, _)
+    ).
+
+get(Mode, Instance, Attribute, Value, Date) :-
+    b_getval('$oolong_world', World),
+    quick_get(World, Instance, Attribute, Value, Date, Slow),
+    (   var(Slow)
+    ->  true
+    ;   get_value(Mode, Instance, Attribute, Value, Date)
+    ).
+
+set_and_classify(Mode, Instance, Attribute, Value, Date) :-
+    set(Mode, Instance, Attribute, Value, Date),
+    classify(Instance).
+
+display_instance(Instance) :-
+    untraced(current_values(Instance, Pairs)),
+    Plain = [module(oolong_syntax), spacing(next_argument), portray(true), cycles(true)],
+    Quoted = [quoted(true)|Plain],
+    format("TERMINAL :: < ~W >~n", [Instance, Quoted]),
+    forall(member(FullName-Value, Pairs),
+           format("  ~W <- ~W~n", [FullName, Quoted, Value, Plain])).

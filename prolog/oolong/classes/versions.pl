@@ -1,0 +1,226 @@
+:- module(oolong_versions,
+          [ new_instance/4,
+            set_value/5,
+            get_value/5,
+            get_version/5,
+            deactivate_instance/1,
+            set_method/3,
+            current_values/2,
+            complete_instance/2
+          ]).
+:- use_module(attributes).
+:- use_module('../base/current').
+:- use_module('../base/native').
+:- use_module(receivers).
+:- use_module('../base/syntax').
+:- use_module(types).
+:- use_module(library(apply)).
+:- use_module(library(error)).
+:- use_module(library(lists)).
+:- set_prolog_flag(generate_debug_info, false).
+
+/** <module> Creating instances, and writing and reading their versions
+
+These cover every case, and raise every error. The core's `quick_`
+predicates do the usual cases alone. Mode says whether an ambiguous
+attribute stands for `all` its meanings or the `first`.
+*/
+
+%!  new_instance(+Mode, +Class, -Instance, +Inits:list) is multi.
+
+new_instance(Mode, #Class, Instance, Inits) :-
+    must_be(var, Instance),
+    open_world(#Class, World, Now),
+    initial_values(Class, Mode, Inits, Values),
+    next_number(Number),
+    New = #[#Class, Number],
+    create_instance(World, New, Class, Values, Now),
+    Instance = New.
+
+%!  set_value(+Mode, +Instance, +Attribute, ?Value, ?Date:integer) is nondet.
+
+set_value(Mode, Instance, Attribute, Value, Date) :-
+    active_class(Instance, Class),
+    must_be_date(Date),
+    attribute(Class, Mode, Attribute, Field),
+    Field = field(FullName, Type, _),
+    (   FullName == class(#'Object')
+    ->  permission_error(modify, attribute, FullName)
+    ;   check_attribute(FullName, Type, Value)
+    ),
+    current_world(World),
+    world_state(World, _, Now, View),
+    class_fields(Class, _),
+    complete_field(World, Instance, Field),
+    (   ( View == past ; write_advances(World, Instance, FullName) )
+    ->  Next is Now+1
+    ;   Next = Now
+    ),
+    (   nonvar(Date),
+        Date < Next
+    ->  get_value(Mode, Instance, FullName, Value, Date)
+    ;   open_world(Instance, _, _),
+        ( var(Date) -> true ; Date =:= Next ),
+        write_version(World, Instance, FullName, value(Value), Next),
+        Date = Next
+    ).
+
+must_be_date(Date) :-
+    (   var(Date)
+    ->  true
+    ;   must_be(integer, Date)
+    ).
+
+%!  complete_instance(+Instance, +Class:atom) is det.
+%
+%   Give Instance, by default, each attribute of Class that it lacks. It
+%   lacks some when it changes class, and when its class has gained them.
+
+complete_instance(Instance, Class) :-
+    current_world(World),
+    class_fields(Class, Fields),
+    maplist(complete_field(World, Instance), Fields).
+
+complete_field(World, Instance, Field) :-
+    arg(1, Field, FullName),
+    (   read_version(World, Instance, FullName, 0x3f_ffff_ffff_ffff, value(_), _)
+    ->  true
+    ;   default_value(Field, Value),
+        write_version(World, Instance, FullName, value(Value), _)
+    ).
+
+%!  get_value(+Mode, +Instance, +Attribute, ?Value, ?Date:integer) is nondet.
+
+get_value(Mode, Instance, Attribute, Value, Date) :-
+    must_be_date(Date),
+    (   var(Date)
+    ->  active_class(Instance, Class),
+        attribute(Class, Mode, Attribute, Field),
+        current_value(Instance, Class, Field, Value, Date)
+    ;   current_world(World),
+        world_state(World, Horizon, Now, _),
+        Then is max(0, min(Date, Now)),
+        past_attribute(World, Mode, Instance, Attribute, Then, FullName),
+        between(Horizon, Now, Date),
+        value_at(World, Instance, FullName, Date, Value, _)
+    ).
+
+current_value(Instance, Class, Field, Value, Written) :-
+    current_world(World),
+    world_state(World, _, Now, View),
+    arg(1, Field, FullName),
+    class_fields(Class, _),
+    (   ( View == past ; FullName == class(#'Object') )
+    ->  true
+    ;   complete_field(World, Instance, Field)
+    ),
+    value_at(World, Instance, FullName, Now, Value, Written).
+
+value_at(World, Instance, FullName, Date, Value, Written) :-
+    instance_state(World, Instance, Date, Class, _, _),
+    Class \== [],
+    (   FullName == class(#'Object')
+    ->  class_versions(World, Instance, Date, Versions),
+        last(Versions, Written-Value)
+    ;   read_version(World, Instance, FullName, Date, value(Value), Written)
+    ).
+
+% A name means what it did at Date or, failing that, in the latest class that knew it.
+past_attribute(World, Mode, Instance, Attribute, Date, FullName) :-
+    receiver(Instance, instance(Current, _, _)),
+    class_fields(Current, _),
+    instance_state(World, Instance, Date, Then, _, _),
+    (   (   Then \== [],
+            Class = Then
+        ;   world_state(World, _, Now, _),
+            class_versions(World, Instance, Now, Versions),
+            reverse(Versions, Latest),
+            member(_-(#Class), Latest)
+        ),
+        \+ \+ find_attribute(Class, Mode, Attribute, _)
+    ->  find_attribute(Class, Mode, Attribute, field(FullName, _, _))
+    ;   existence_error(attribute, Attribute)
+    ).
+
+% The core stores the class only while it is not the class of birth.
+class_versions(World, Instance, Until, [Born-(#First)|Changes]) :-
+    instance_birth(World, Instance, First, Born),
+    findall(Date-(#Class),
+            ( stored_version(World, Instance, class, Until, 1, Stored, Date),
+              ( Stored = value(Class) -> true ; Class = First )
+            ),
+            Changes).
+
+%!  get_version(+Mode, +Instance, +Attribute, ?Value, ?Date:integer) is nondet.
+
+get_version(Mode, Instance, Attribute, Value, Date) :-
+    must_be_date(Date),
+    current_world(World),
+    world_state(World, Horizon, Now, _),
+    (   var(Date)
+    ->  Until = Now,
+        Written = Date
+    ;   Until is min(Date, Now)
+    ),
+    Then is max(0, Until),
+    past_attribute(World, Mode, Instance, Attribute, Then, FullName),
+    Until >= Horizon,
+    (   FullName == class(#'Object')
+    ->  class_versions(World, Instance, Until, Versions),
+        member(Written-Value, Versions),
+        Written =< Until
+    ;   stored_version(World, Instance, FullName, Until, 0, value(Value), Written)
+    ).
+
+% From the Nth version on, with no choicepoint after the last.
+stored_version(World, Instance, FullName, Until, N, Stored, Date) :-
+    nth_version(World, Instance, FullName, N, This, ThisDate),
+    ThisDate =< Until,
+    Next is N+1,
+    (   nth_version(World, Instance, FullName, Next, _, NextDate),
+        NextDate =< Until
+    ->  (   Stored-Date = This-ThisDate
+        ;   stored_version(World, Instance, FullName, Until, Next, Stored, Date)
+        )
+    ;   Stored-Date = This-ThisDate
+    ).
+
+%!  current_values(+Instance, -Pairs:list(pair)) is det.
+%
+%   FullName-Value for the class and each attribute of an active instance.
+
+current_values(Instance, [class(#'Object')-(#Class)|Pairs]) :-
+    active_class(Instance, Class),
+    class_fields(Class, Fields),
+    convlist(current_pair(Instance, Class), Fields, Pairs).
+
+current_pair(Instance, Class, Field, FullName-Value) :-
+    arg(1, Field, FullName),
+    current_value(Instance, Class, Field, Value, _).
+
+%!  deactivate_instance(+Instance) is det.
+
+deactivate_instance(Instance) :-
+    active_class(Instance, _),
+    open_world(Instance, World, Now),
+    Next is Now+1,
+    write_version(World, Instance, status, value(off), Next).
+
+%!  set_method(+Instance, +Label:atom, +Definition) is det.
+%
+%   An instance's own methods are a value object in a hidden attribute.
+
+set_method(Instance, Label, Definition) :-
+    active_class(Instance, _),
+    open_world(Instance, World, Now),
+    instance_state(World, Instance, Now, _, _, Methods),
+    (   Methods = value(Old)
+    ->  true
+    ;   object_make(user, [], Old)
+    ),
+    (   object_over(user, Old, Label, Definition, New)
+    ->  Date is Now+1
+    ;   object_ext(user, Old, Label, Definition, New),
+        Date = Now
+    ),
+    write_version(World, Instance, methods, value(New), Date).

@@ -1,0 +1,176 @@
+:- module(oolong_load_classes,
+          [ declaration_terms/3,
+            method_terms/3,
+            is_method/1,
+            interrupt_methods/0,
+            end_declarations/1,
+            is_loading/0
+          ]).
+:- use_module('../../base/clauses').
+:- use_module(declare).
+:- use_module('../inline').
+:- use_module('../../checker/lint').
+:- use_module('../linking/methods').
+:- use_module('../../base/registry').
+:- use_module('../../base/report').
+:- use_module('../self').
+:- use_module(shelves).
+:- use_module('../../base/syntax').
+:- use_module(library(apply)).
+:- use_module(library(error)).
+:- use_module(library(lists)).
+:- set_prolog_flag(generate_debug_info, false).
+
+/** <module> Loading declarations and methods
+
+Each fault is reported once, where it is written. What only follows from
+it, such as the methods of a class that was refused, is not reported.
+*/
+
+:- thread_local
+    last_method/4,                      % Class, Name, Arity, Module
+    has_methods/2,                      % Class, Source
+    reported/2.                         % Name, Source
+:- public declare_method/1.
+
+%!  is_loading is semidet.
+%
+%   Terms are being expanded to be loaded, and not for a tool to read.
+
+is_loading :-
+    \+ current_prolog_flag(xref, true),
+    source_location(_, _).
+
+%!  declaration_terms(+Declaration, +Module:atom, -Terms:list) is det.
+%
+%   Terms are empty if Declaration is malformed, which is reported.
+
+declaration_terms(Declaration, Module, Terms) :-
+    ( source_location(File, Line) -> Place = File:Line ; Place = (-) ),
+    catch(declaration_fact(Declaration, Module, Place, Fact), error(Formal, Context), true),
+    (   var(Formal)
+    ->  Terms = [oolong_registry:Fact, (:- oolong_registry:declarations_changed)],
+        (   is_loading
+        ->  warn_if_redeclared(Fact),
+            at_end_of_file(check_once(Fact))
+        ;   true
+        )
+    ;   print_message(error, error(Formal, Context)),
+        forall(( arg(1, Declaration, #Name), atom(Name) ), note_reported(Name)),
+        Terms = []
+    ).
+
+warn_if_redeclared(Fact) :-
+    Fact =.. [Kind, Name|Details],
+    (   Kind \== unit_declaration,
+        same_length(Details, Others),
+        Earlier =.. [Kind, Name|Others],
+        call(oolong_registry:Earlier),
+        append(Before, [Place], Others),
+        append(Now, [_], Details),
+        Before \=@= Now
+    ->  print_message(warning, oolong(redeclared(#Name, Place)))
+    ;   true
+    ).
+
+check_once(Fact) :-
+    arg(1, Fact, Name),
+    catch(check_declaration(Fact), error(Formal, Context),
+          (   is_new_fault(Name, Formal, Context)
+          ->  throw(error(Formal, Context))
+          ;   true
+          )).
+
+is_new_fault(Name, Formal, Context) :-
+    \+ ( subsumes_term(context(#_, _), Context), Context \= context(#Name, _) ),
+    \+ reported(Name, _),
+    \+ ( Formal = existence_error(_, #Missing), reported(Missing, _) ),
+    (   Formal = domain_error(acyclic_inheritance, Cycle)
+    ->  forall(member(#Member, Cycle), note_reported(Member))
+    ;   note_reported(Name)
+    ).
+
+note_reported(Name) :-
+    forall(loading_source(Source), assertz(reported(Name, Source))).
+
+%!  end_declarations(+Source:atom) is det.
+
+end_declarations(Source) :-
+    retractall(has_methods(_, Source)),
+    retractall(reported(_, Source)).
+
+%!  is_method(+Term:compound) is semidet.
+
+is_method(Term) :-
+    (   ( Term = (Left :- _) ; Term = (Left => _) ; Term = (Left --> _) )
+    ->  nonvar(Left),
+        ( Left = (Head, _) -> nonvar(Head) ; Head = Left )
+    ;   Head = Term
+    ),
+    Head = _::_.
+
+%!  method_terms(+Method, +Module:atom, -Terms) is det.
+
+method_terms((Left --> Body), Module, Terms) :-
+    !,
+    (   Left = (Class::NonTerminal, Pushback)
+    ->  Rule = (NonTerminal, Pushback --> Body)
+    ;   Left = Class::NonTerminal,
+        Rule = (NonTerminal --> Body)
+    ),
+    dcg_translate_rule(Rule, (Head :- Goals)),
+    method_terms((Class::Head :- Goals), Module, Terms).
+method_terms(Method, Module, Terms) :-
+    clause_parts(Method, Class::Message, Goals0, Head, Goals, Clause0),
+    name_of(class, Class, Owner),
+    selector(Message, Name, Arity),
+    (   ( is_control(Message) ; Message = _:_ )
+    ->  permission_error(define, method, Name/Arity)
+    ;   method_goal(Owner, Message, Self, Head)
+    ),
+    maplist(bind_self(Module, Owner, Self), Goals0, Goals),
+    inline_clause(Module, Clause0, Clause),
+    (   is_loading
+    ->  lint_clause(Module, class(Owner), Method),
+        announce(Owner, Name, Arity, Module, Head)
+    ;   true
+    ),
+    Terms = Clause.
+
+% These need no expansion, which would cost more than the method does.
+announce(Owner, Name, Arity, Module, _) :-
+    last_method(Owner, Name, Arity, Module),
+    !.
+announce(Owner, Name, Arity, Module, Head) :-
+    interrupt_methods,
+    assertz(last_method(Owner, Name, Arity, Module)),
+    loading_source(Source),
+    (   has_methods(Owner, Source)
+    ->  true
+    ;   assertz(has_methods(Owner, Source)),
+        at_end_of_file(must_be_class(Owner, Name/Arity))
+    ),
+    functor(Head, Predicate, Parameters),
+    shelved([ oolong_registry:method_declaration(Owner, Name, Arity, Module),
+              (:- oolong_load_classes:declare_method(Module:Predicate/Parameters))
+            ],
+            Terms),
+    '$compile_aux_clauses'(Terms, Source).
+
+declare_method(Predicate) :-
+    multifile(Predicate),
+    declarations_changed.
+
+%!  interrupt_methods is det.
+%
+%   The next clause of a method must announce it again.
+
+interrupt_methods :-
+    retractall(last_method(_, _, _, _)).
+
+must_be_class(Owner, Selector) :-
+    (   ( declared_kind(Owner, class) ; reported(Owner, _) )
+    ->  true
+    ;   format(atom(Comment), 'in its method ~q', [Selector]),
+        throw(error(existence_error(class, #Owner), context(_, Comment)))
+    ).

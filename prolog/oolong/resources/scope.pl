@@ -1,0 +1,66 @@
+:- module(oolong_scope,
+          [ call_within_scope/3
+          ]).
+:- use_module('../base/current').
+:- use_module('../base/native').
+:- use_module(library(apply)).
+:- use_module(library(lists)).
+:- set_prolog_flag(generate_debug_info, false).
+
+/** <module> Keeping fresh constants in their scope
+
+While the goal of all/2 runs, each older variable that it can reach lists
+the constants that it may not take. The clock knows this module's name,
+and does not count the list as a constraint.
+*/
+
+:- meta_predicate call_within_scope(-, +, 0).
+
+%!  call_within_scope(-Constants:list(atom), +Context, :Goal) is nondet.
+%
+%   Bind the variables in the list Constants to new atoms, and prove Goal.
+
+call_within_scope(Constants, Context, Goal) :-
+    maplist(new_constant, Constants),
+    ( Context == [] -> Assumed = [] ; context_terms(Context, Assumed) ),
+    current_world(World),
+    open_terms(World, Stored),
+    Reachable = t(Goal, Assumed, Stored),
+    term_attvars(Reachable, Constrained),
+    maplist(get_attrs, Constrained, Constraints),
+    term_variables(Reachable-Constraints, Older),
+    maplist(forbid(Constants), Older),
+    call(Goal),
+    term_attvars(Older, Guarded),
+    maplist(allow(Constants), Guarded).
+
+new_constant(Constant) :-
+    flag('$oolong_constant', N, N+1),
+    atom_concat('$fresh', N, Constant).
+
+forbid(Constants, Variable) :-
+    (   get_attr(Variable, oolong_scope, Known)
+    ->  append(Constants, Known, All),
+        sort(All, Forbidden)
+    ;   Forbidden = Constants
+    ),
+    put_attr(Variable, oolong_scope, Forbidden).
+
+allow(Constants, Variable) :-
+    (   get_attr(Variable, oolong_scope, Known),
+        subtract(Known, Constants, Forbidden),
+        Forbidden \== []
+    ->  put_attr(Variable, oolong_scope, Forbidden)
+    ;   del_attr(Variable, oolong_scope)
+    ).
+
+attr_unify_hook(Forbidden, Value) :-
+    (   atomic(Value)
+    ->  \+ memberchk(Value, Forbidden)
+    ;   \+ mentions_any(Value, Forbidden),
+        term_variables(Value, Variables),
+        maplist(forbid(Forbidden), Variables)
+    ).
+
+attribute_goals(_) -->
+    [].
