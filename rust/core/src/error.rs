@@ -1,6 +1,6 @@
 //! Everything that can go wrong in the core.
 
-use crate::term::NodeId;
+use crate::value::NodeId;
 
 #[derive(Debug)]
 pub enum Error {

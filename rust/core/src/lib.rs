@@ -10,6 +10,7 @@ pub mod schema;
 pub mod search;
 pub mod shape;
 pub mod term;
+mod value;
 pub mod world;
 
 pub use error::{Error, FileFault, Malformed, Poll, Result};

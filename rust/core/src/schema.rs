@@ -1,7 +1,7 @@
 //! Attributes and class layouts. Both are interned and live as long as the process, so that
 //! worlds and snapshots in any thread can point at them without counting references.
 
-use crate::world::Value;
+use crate::value::Value;
 use crate::Atom;
 use rustc_hash::FxHashMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};

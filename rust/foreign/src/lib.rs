@@ -1,18 +1,19 @@
 //! Oolong's foreign predicates. They live in the module `oolong_native`, where
-//! `prolog/oolong/native.pl` lists them.
+//! `prolog/oolong/base/native.pl` lists them.
 #![deny(unsafe_code)]
 
-mod cells;
-mod errors;
 #[allow(unsafe_code)]
-mod ffi;
-mod graphs;
-mod memory;
-mod names;
+mod host;
 mod predicates;
-mod session;
-mod store;
-mod unify;
+mod terms;
+mod world;
+
+#[allow(unsafe_code)] // For the name alone.
+#[no_mangle]
+pub extern "C" fn install_oolong() {
+    // A predicate that was not defined shows as an existence error.
+    let _ = std::panic::catch_unwind(install);
+}
 
 fn install() {
     predicates::classes::install();

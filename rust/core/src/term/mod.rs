@@ -7,11 +7,9 @@ pub mod form;
 pub mod hash;
 pub mod scope;
 
+pub use crate::value::NodeId;
 use crate::{Error, Poll, Result};
 use rustc_hash::FxHashMap;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct NodeId(pub u32);
 
 impl NodeId {
     pub fn index(self) -> usize {

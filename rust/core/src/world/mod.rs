@@ -12,13 +12,12 @@ mod log;
 mod objects;
 mod terms;
 mod tree;
-mod value;
 
+pub use crate::value::{Date, Sign, TermId, Value};
 pub use log::Change;
 pub use objects::{InstanceId, ObjectId, SlotId};
 pub use terms::{Location, Settled};
 pub use tree::Snapshot;
-pub use value::{Date, Sign, TermId, Value};
 
 use crate::chunked::Chunked;
 use crate::host::Pins;

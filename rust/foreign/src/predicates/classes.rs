@@ -1,98 +1,22 @@
-//! What Prolog has worked out from the declarations: layouts, and the routes of messages.
+//! Defining layouts and routes, and following a route.
 
-use crate::errors::type_error;
-use crate::ffi::{define, Call, Functor, OwnedAtom, Prolog, Res, Stop, Term};
-use crate::names::{atom, NAMES};
+use crate::host::{define, Call, OwnedAtom, Prolog, Res, Stop, Term};
 use crate::predicates::objects;
-use crate::session::{hidden_attribute, native, Session, Written};
-use oolong_core::schema::{Attribute, Field, Initial, Layout, Schema, Type, METHODS};
+use crate::terms::errors::type_error;
+use crate::terms::names::{atom, NAMES};
+use crate::world::links::{links, links_mut, GENERATION};
+use crate::world::session::{hidden_attribute, native, Session, Written};
+use oolong_core::schema::{Attribute, Field, Initial, Layout, Type};
 use oolong_core::term::hash::mix;
-use oolong_core::world::{ObjectId, Value};
+use oolong_core::world::Value;
 use oolong_core::{Atom, Host};
-use rustc_hash::FxHashMap;
-use std::sync::atomic::{AtomicU64, Ordering::Acquire, Ordering::Release};
-use std::sync::{LazyLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::sync::atomic::Ordering::Release;
 
 pub fn install() {
     define(c"define_layout", 5, define_layout);
     define(c"define_route", 4, define_route);
     define(c"forget_links", 0, forget_links);
     define(c"route", 4, route);
-}
-
-/// The class or unit, whether the receiver is an instance of it, and the message.
-type Route = (Atom, bool, Functor);
-
-#[derive(Default)]
-struct Links {
-    schema: Schema,
-    routes: FxHashMap<Route, i64>,
-}
-
-static LINKS: LazyLock<RwLock<Links>> = LazyLock::new(RwLock::default);
-static GENERATION: AtomicU64 = AtomicU64::new(0);
-
-fn links() -> RwLockReadGuard<'static, Links> {
-    LINKS.read().unwrap_or_else(PoisonError::into_inner)
-}
-
-fn links_mut() -> RwLockWriteGuard<'static, Links> {
-    LINKS.write().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// A world's own copy of the links that it uses, so that threads do not meet at the lock.
-#[derive(Default)]
-pub struct Caches {
-    generation: u64,
-    layouts: FxHashMap<Atom, &'static Layout>,
-    routes: FxHashMap<Route, i64>,
-}
-
-impl Caches {
-    #[inline]
-    pub fn refresh(&mut self) -> &mut Caches {
-        let generation = GENERATION.load(Acquire);
-        if self.generation != generation {
-            *self = Caches { generation, ..Caches::default() };
-        }
-        self
-    }
-
-    #[inline]
-    pub fn layout(&mut self, class: Atom) -> Option<&'static Layout> {
-        cached(&mut self.layouts, class, || links().schema.layout(class))
-    }
-
-    #[inline]
-    fn route(&mut self, route: Route) -> Option<i64> {
-        cached(&mut self.routes, route, || links().routes.get(&route).copied())
-    }
-}
-
-#[inline]
-fn cached<K: std::hash::Hash + Eq, V: Copy>(
-    cache: &mut FxHashMap<K, V>,
-    key: K,
-    find: impl FnOnce() -> Option<V>,
-) -> Option<V> {
-    cache.get(&key).copied().or_else(|| find().map(|found| *cache.entry(key).or_insert(found)))
-}
-
-impl Session<'_> {
-    /// The class of an instance that is active and has no methods of its own.
-    #[inline(always)]
-    pub fn ordinary_class(&mut self, object: ObjectId) -> Option<Atom> {
-        if self.is_plain(object) && self.view().date.is_none() {
-            return Some(self.layout(object).class);
-        }
-        self.altered_class(object)
-    }
-
-    fn altered_class(&mut self, object: ObjectId) -> Option<Atom> {
-        let now = self.now();
-        (self.is_active_at(object, now) && self.hidden_at(object, &METHODS, now) == Value::Absent)
-            .then(|| self.class_at(object, now))
-    }
 }
 
 /// The attribute of a full name `name(#Class)`, or a hidden one.
@@ -198,7 +122,7 @@ fn forget_links(_: &Call) -> Res {
 fn route(call: &Call) -> Res {
     let [world, receiver, message, key] = call.arguments();
     let Some(selector) = message.functor() else { return Ok(()) };
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let Some(written) = session.written(receiver) else {
         return objects::route(receiver, selector, key);
     };

@@ -1,13 +1,12 @@
 //! The usual cases of reading, writing and creating, each in one call. When a case is not
 //! usual, or is an error, they change nothing and bind `Slow`, and Prolog takes over.
 
-use crate::cells::Cells;
-use crate::ffi::{define, Call, Kind, Res, Stop, Term, Truth};
-use crate::memory::is_over_limit;
-use crate::names::{hashed, NAMES};
-use crate::session::{instance_term, native, Session};
-use oolong_core::schema::{Field, Initial, Layout, Type};
-use oolong_core::world::{InstanceId, ObjectId, Sign, SlotId, Value};
+use crate::host::{define, Call, Kind, Res, Stop, Term, Truth};
+use crate::terms::names::NAMES;
+use crate::world::access::{examine, offset};
+use crate::world::session::{instance_term, Session};
+use oolong_core::schema::{Initial, Layout};
+use oolong_core::world::{InstanceId, ObjectId, Sign, Value};
 use smallvec::SmallVec;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -25,45 +24,6 @@ pub fn install() {
 
 /// The number of the next instance, in any world of this process.
 pub static NEXT_NUMBER: AtomicU64 = AtomicU64::new(1);
-
-/// The field that `name`, `name(#Class)` or `name(_)` stands for, if it is just one.
-#[inline(always)]
-fn offset(layout: &Layout, attribute: Term) -> Option<u32> {
-    match attribute.atom() {
-        Some(name) => layout.names.get(&name).copied(),
-        None => offset_of_compound(layout, attribute),
-    }
-}
-
-fn offset_of_compound(layout: &Layout, attribute: Term) -> Option<u32> {
-    let name = attribute.functor().filter(|functor| functor.arity() == 1)?.name();
-    let class = attribute.arg(1).ok()?;
-    if class.is_variable() {
-        let offset = *layout.names.get(&name)?;
-        class.unify(hashed(layout.fields[offset as usize].attribute.class).ok()?).ok()?;
-        return Some(offset);
-    }
-    let class = (class.is(NAMES.hash) && class.get_arg(1, class)).then(|| class.atom())??;
-    let named = |field: &Field| (field.attribute.name, field.attribute.class) == (name, class);
-    layout.fields.iter().position(named).map(|at| at as u32)
-}
-
-/// Reads a term, in one call if it is what the type makes likely.
-#[inline(always)]
-fn examine(term: Term, wanted: &Type) -> (Kind, Option<Value>) {
-    let likely = match wanted {
-        Type::Between(..) => {
-            term.natural().and_then(|n| Some((Kind::Integer, Value::Int(n.try_into().ok()?))))
-        }
-        Type::Atom | Type::OneOf(_) => term.atom().map(|atom| (Kind::Atom, Value::Atom(atom))),
-        _ => None,
-    };
-    if let Some((kind, value)) = likely {
-        return (kind, Some(value));
-    }
-    let kind = term.kind();
-    (kind, native(term, kind))
-}
 
 /// What the first access to a receiver in a clause leaves for the later ones, as one integer.
 /// Backtracking takes it away before it undoes any of those steps.
@@ -89,71 +49,10 @@ impl Place {
     }
 }
 
-impl Session<'_> {
-    #[inline(always)]
-    fn usual_slot(
-        &mut self,
-        object: ObjectId,
-        attribute: Term,
-    ) -> Option<(SlotId, &'static Field)> {
-        let layout = self.layout(object);
-        if self.is_plain(object) && layout.is_current() && layout.standard {
-            let offset = offset(layout, attribute)?;
-            return Some((self.field(object, offset), &layout.fields[offset as usize]));
-        }
-        self.altered_slot(object, attribute)
-    }
-
-    fn altered_slot(
-        &mut self,
-        object: ObjectId,
-        attribute: Term,
-    ) -> Option<(SlotId, &'static Field)> {
-        let class = self.ordinary_class(object)?;
-        let layout = self.caches().layout(class).filter(|layout| layout.standard)?;
-        let field = &layout.fields[offset(layout, attribute)? as usize];
-        let slot = self.slot(object, field.attribute)?;
-        (self.value(slot) != Value::Absent).then_some((slot, field))
-    }
-
-    #[inline(always)]
-    fn accepts(&mut self, wanted: &Type, term: Term, native: Option<Value>) -> bool {
-        match (wanted, native) {
-            (_, Some(number @ (Value::Int(_) | Value::Float(_)))) => wanted.holds_number(number),
-            (Type::Any, _) => true,
-            _ => self.accepts_other(wanted, term, native),
-        }
-    }
-
-    fn accepts_other(&mut self, wanted: &Type, term: Term, native: Option<Value>) -> bool {
-        match (wanted, native) {
-            (Type::Atom, _) => term.is_text_atom(),
-            (Type::String, _) => term.kind() == Kind::String,
-            (Type::Atomic, _) => !matches!(term.kind(), Kind::Variable | Kind::Compound),
-            (Type::Compound, _) => term.kind() == Kind::Compound,
-            (Type::Bound, _) => !term.is_variable(),
-            (Type::List, _) => term.length().is_some(),
-            (Type::OneOf(atoms), Some(Value::Atom(atom))) => atoms.contains(&atom),
-            (Type::Instance(wanted), None) => {
-                let class = self.object(term).and_then(|object| self.ordinary_class(object));
-                let layout = class.and_then(|class| self.caches().layout(class));
-                layout.is_some_and(|layout| layout.lineage.contains(wanted))
-            }
-            _ => false,
-        }
-    }
-
-    /// Past the memory limit, Prolog collects garbage before it gives up.
-    #[inline]
-    fn may_write(&self) -> bool {
-        !(self.view().closed || Cells::starts_leaf(self.steps()) && is_over_limit())
-    }
-}
-
 /// `quick_get(+World, @O, @Attribute, ?Value, -Slow)`
 fn get(call: &Call) -> Res {
     let [world, receiver, attribute, value, slow] = call.arguments();
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let Some(object) = session.object(receiver) else { return slow.unify_nil() };
     read(&mut session, object, [attribute, value, slow])
 }
@@ -177,7 +76,7 @@ enum Access {
 fn placed(call: &Call, access: Access) -> Res {
     let [world, receiver, attribute, value, slow, place] = call.arguments();
     let known = Place::read(place);
-    let mut session = Session::open_after(call, world, known.map_or(0, |known| known.steps))?;
+    let mut session = Session::enter_after(call, world, known.map_or(0, |known| known.steps))?;
     let object = match known {
         Some(known) if session.only_grew_since(known.steps) => Some(known.object),
         _ => session.object(receiver),
@@ -207,7 +106,7 @@ fn read(session: &mut Session, object: ObjectId, [attribute, value, slow]: [Term
 /// `quick_get(+World, @O, @Attribute, ?Value, ?Date, -Slow)`
 fn get_dated(call: &Call) -> Res {
     let [world, receiver, attribute, value, date, slow] = call.arguments();
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let now = session.now();
     let object = session.object(receiver);
     let object = object.filter(|&object| session.is_plain(object) && session.born(object) <= now);
@@ -229,7 +128,7 @@ fn get_dated(call: &Call) -> Res {
 /// `quick_set(+World, @O, @Attribute, @Value, -Slow)`
 fn set(call: &Call) -> Res {
     let [world, receiver, attribute, value, slow] = call.arguments();
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let Some(object) = session.object(receiver) else { return slow.unify_nil() };
     write(&mut session, object, [attribute, value, slow], None)
 }
@@ -237,7 +136,7 @@ fn set(call: &Call) -> Res {
 /// `quick_set(+World, @O, @Attribute, @Value, ?Date, -Slow)`
 fn set_dated(call: &Call) -> Res {
     let [world, receiver, attribute, value, date, slow] = call.arguments();
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let object = session.object(receiver).filter(|_| date.is_variable());
     let Some(object) = object else { return slow.unify_nil() };
     write(&mut session, object, [attribute, value, slow], Some(date))
@@ -265,7 +164,7 @@ fn write(session: &mut Session, object: ObjectId, terms: [Term; 3], dated: Optio
 #[inline(always)]
 fn adjust(call: &Call, sign: Sign) -> Res {
     let [world, receiver, attribute, amount, slow] = call.arguments();
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let object = session.object(receiver).filter(|_| session.may_write());
     let Some(object) = object else { return slow.unify_nil() };
     let Some((slot, field)) = session.usual_slot(object, attribute) else {
@@ -285,7 +184,7 @@ fn adjust(call: &Call, sign: Sign) -> Res {
 /// `quick_new(+World, @Class, -O, @Inits, -Slow)`
 fn new(call: &Call) -> Res {
     let [world, class, instance, inits, slow] = call.arguments();
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let [init, rest, attribute, term] = Term::several()?;
     let name = (class.is(NAMES.hash) && class.get_arg(1, init)).then(|| init.atom()).flatten();
     let layout = name.and_then(|name| session.caches().layout(name));

@@ -1,10 +1,11 @@
 //! Value objects.
 
-use crate::errors::{domain_error, type_error};
-use crate::ffi::{define, Call, Functor, Res, Stop, Term, Terms, Truth};
-use crate::memory::Pace;
-use crate::names::{atom_term, build, list, NAMES};
-use crate::store::{self, need_label, Shape};
+use crate::host::{define, Call, Functor, Res, Stop, Term, Terms, Truth};
+use crate::terms::errors::{domain_error, type_error};
+use crate::terms::memory::Pace;
+use crate::terms::names::{atom_term, build, list, NAMES};
+use crate::terms::shapes::{self, need_label, Shape};
+use crate::terms::{export, lift};
 use oolong_core::Atom;
 use rustc_hash::FxHashSet;
 
@@ -35,22 +36,22 @@ fn make(call: &Call) -> Res {
         let name = need_label(label)?;
         seen.insert(name).then_some(()).ok_or_else(|| domain_error("unique_label", label))?;
         labels.push(name);
-        slots.push(store::slot(module, name, definition)?);
+        slots.push(lift::slot(module, name, definition)?);
     }
-    object.unify(build(store::shape_with(labels.into_iter())?.functor, &slots)?)
+    object.unify(build(shapes::shape_with(labels.into_iter())?.functor, &slots)?)
 }
 
 /// `object_ext(+Module, +O, +Label, +Definition, -O1)`, and the same for the other two.
 #[inline(always)]
 fn put(call: &Call, may_add: bool, may_replace: bool) -> Res {
     let [module, object, label, definition, result] = call.arguments();
-    let shape = store::shape(object).ok_or_else(|| type_error("object", object))?;
+    let shape = shapes::shape(object).ok_or_else(|| type_error("object", object))?;
     let found = label.atom().and_then(|name| Some((name, shape.argument(name)?)));
     let name = found.map_or_else(|| need_label(label), |found| Ok(found.0))?;
-    let slot = store::slot(module, name, definition)?;
+    let slot = lift::slot(module, name, definition)?;
     let (new, place) = match found {
         Some((_, place)) if may_replace => (shape, place),
-        None if may_add => (store::extended(shape, name)?, shape.labels.len() + 1),
+        None if may_add => (shapes::extended(shape, name)?, shape.labels.len() + 1),
         _ => return Err(Stop),
     };
     let slots = Terms::new(new.labels.len())?;
@@ -65,8 +66,8 @@ fn put(call: &Call, may_add: bool, may_replace: bool) -> Res {
 
 /// The shape of an object that is sound in every slot.
 fn checked_shape(object: Term) -> Res<&'static Shape> {
-    let (shape, slot) = (store::shape(object).ok_or(Stop)?, Term::new()?);
-    let sound = |(at, &label)| object.get_arg(at, slot) && store::is_slot(slot, label);
+    let (shape, slot) = (shapes::shape(object).ok_or(Stop)?, Term::new()?);
+    let sound = |(at, &label)| object.get_arg(at, slot) && shapes::is_slot(slot, label);
     (1..).zip(&shape.labels).all(sound).or_stop().map(|()| shape)
 }
 
@@ -79,7 +80,7 @@ fn labels(call: &Call) -> Res {
 
 #[inline]
 fn find_slot(object: Term, label: Atom) -> Option<Term> {
-    object.arg(store::shape(object)?.argument(label)?).ok()
+    object.arg(shapes::shape(object)?.argument(label)?).ok()
 }
 
 /// `object_slot(+O, +Label, -Slot)`
@@ -93,7 +94,7 @@ fn slot(call: &Call) -> Res {
 fn arities(slot: Functor) -> Option<&'static [usize]> {
     match slot == NAMES.value {
         true => Some(&[1]),
-        false => store::form_of(slot)?.arities.get().map(Vec::as_slice),
+        false => shapes::form_of(slot)?.arities.get().map(Vec::as_slice),
     }
 }
 
@@ -108,7 +109,7 @@ pub fn route(object: Term, selector: Functor, key: Term) -> Res {
 /// The slot of a label and its functor, if `method/3` is ready to run it.
 #[inline(always)]
 fn ready_slot(object: Term, label: Atom) -> Option<(Term, Functor)> {
-    let shape = store::shape(object)?;
+    let shape = shapes::shape(object)?;
     let argument = shape.argument(label)?;
     let slot = object.arg(argument).ok()?;
     let (functor, usual) = (slot.functor()?, &shape.ready[argument - 1]);
@@ -142,13 +143,13 @@ fn select_field(call: &Call) -> Res {
 /// `lift_definition(+Module, +Label, +Definition, +Shared, -Slot)`
 fn lift_definition(call: &Call) -> Res {
     let [module, label, definition, shared, slot] = call.arguments();
-    slot.unify(store::lift(module, need_label(label)?, definition, &shared.items()?)?)
+    slot.unify(lift::lift(module, need_label(label)?, definition, &shared.items()?)?)
 }
 
 /// `slot_definition(+Slot, -Definition)`
 fn slot_definition(call: &Call) -> Res {
     let [slot, definition] = call.arguments();
-    definition.unify(store::definition(slot)?)
+    definition.unify(export::definition(slot)?)
 }
 
 /// `slot_compiled(+Slot, ?Arities)`: say that a method is compiled, or ask.
@@ -157,10 +158,12 @@ fn slot_compiled(call: &Call) -> Res {
     let functor = slot.functor().ok_or(Stop)?;
     if !known.is_variable() {
         let given = known.items()?.into_iter().map(Term::need_number).collect::<Res<_>>()?;
-        store::form_of(functor).ok_or(Stop)?.arities.get_or_init(|| given);
+        shapes::form_of(functor).ok_or(Stop)?.arities.get_or_init(|| given);
     }
-    let terms =
-        arities(functor).ok_or(Stop)?.iter().map(|&arity| crate::names::int_term(arity as i64));
+    let terms = arities(functor)
+        .ok_or(Stop)?
+        .iter()
+        .map(|&arity| crate::terms::names::int_term(arity as i64));
     known.unify(list(&terms.collect::<Res<Vec<_>>>()?)?)
 }
 

@@ -2,16 +2,16 @@
 //! `clause(Predicate, Pattern, Head, Body)`, where the first argument of Pattern is indexed.
 //! Head is `[]` where Prolog does the matching.
 
-use crate::cells::Cells;
-use crate::errors::{busy, type_error};
-use crate::ffi::{
+use crate::host::{
     define, define_retrying, try_or_undo, BlobType, Call, Kind, Owned, Res, Stop, Term, Truth,
     MOST_RETRY,
 };
-use crate::memory::Pace;
-use crate::names::{list, tuple};
-use crate::store;
-use crate::unify::match_head;
+use crate::terms::cells::Cells;
+use crate::terms::errors::{busy, type_error};
+use crate::terms::memory::Pace;
+use crate::terms::names::{list, tuple};
+use crate::terms::shapes;
+use crate::terms::unify::match_head;
 use oolong_core::context::{Clause, ClauseId, Context, Key, Mark, Sole};
 use std::cell::RefMut;
 
@@ -33,7 +33,7 @@ pub fn install() {
 }
 
 /// A context during one call, in step with its cells.
-struct Scope<'call> {
+struct Visit<'call> {
     context: RefMut<'call, Context>,
     cells: Cells,
     blob: Term,
@@ -41,14 +41,14 @@ struct Scope<'call> {
     first: Term,
 }
 
-impl<'call> Scope<'call> {
-    fn open(call: &'call Call, root: Term) -> Res<Self> {
-        Scope::open_at(call, root, None)?.ok_or(Stop)
+impl<'call> Visit<'call> {
+    fn enter(call: &'call Call, root: Term) -> Res<Self> {
+        Visit::enter_at(call, root, None)?.ok_or(Stop)
     }
 
     /// `None` for the atom that stands for no context. The caller may know how many steps count.
     #[inline(always)]
-    fn open_at(call: &'call Call, root: Term, steps: Option<u32>) -> Res<Option<Self>> {
+    fn enter_at(call: &'call Call, root: Term, steps: Option<u32>) -> Res<Option<Self>> {
         let [leaf, blob, scratch, first] = Term::several()?;
         if !root.get_arg(1, blob) {
             return Ok(None);
@@ -61,7 +61,7 @@ impl<'call> Scope<'call> {
             None => cells.bound(context.steps(), scratch),
         };
         context.unwind(steps);
-        Ok(Some(Scope { context, cells, blob, scratch, first }))
+        Ok(Some(Visit { context, cells, blob, scratch, first }))
     }
 
     /// Bind the cell of a step that keeps nothing, which the caller must then take.
@@ -117,7 +117,7 @@ fn key(first: Term) -> Option<Key> {
         Kind::Integer => first.whole().map_or(Key::Other, Key::Int),
         Kind::Atom => Key::Atom(first.atom()?),
         Kind::Compound => match first.functor()? {
-            functor if store::shape_of(functor).is_some() => Key::Other,
+            functor if shapes::shape_of(functor).is_some() => Key::Other,
             functor => Key::Functor(functor.bits()),
         },
         _ => Key::Other,
@@ -138,9 +138,9 @@ fn new_context(call: &Call) -> Res {
 /// `context_assume(+Context, +Linear, +Resources, -Mark)`: the first clause is tried first.
 fn assume(call: &Call) -> Res {
     let [root, linear, resources, mark] = call.arguments();
-    let mut scope = Scope::open(call, root)?;
-    let (part, first) = (scope.scratch, scope.first);
-    let (cell, linear) = (scope.context.steps(), linear.is_true());
+    let mut visit = Visit::enter(call, root)?;
+    let (part, first) = (visit.scratch, visit.first);
+    let (cell, linear) = (visit.context.steps(), linear.is_true());
     let (mut terms, mut clauses, mut pace) = (Vec::new(), Vec::new(), Pace::default());
     for resource in resources.items()?.into_iter().rev() {
         for (at, term) in resource.items()?.into_iter().rev().enumerate() {
@@ -158,10 +158,10 @@ fn assume(call: &Call) -> Res {
         }
     }
     mark.unify_int(cell.into())?;
-    scope.cells.bind(cell, tuple(&terms)?)?;
-    scope.context.assume();
+    visit.cells.bind(cell, tuple(&terms)?)?;
+    visit.context.assume();
     for (name, clause, starts_resource) in clauses {
-        scope.context.add_clause(name, clause, starts_resource);
+        visit.context.add_clause(name, clause, starts_resource);
     }
     Ok(())
 }
@@ -170,7 +170,7 @@ fn assume(call: &Call) -> Res {
 fn discharge(call: &Call) -> Res {
     let [root, opened] = call.arguments();
     let opened = mark(opened)?;
-    Scope::open(call, root)?.step()?.discharge(opened).or_stop()
+    Visit::enter(call, root)?.step()?.discharge(opened).or_stop()
 }
 
 /// Where `take` goes on: the next clause and, if they fit beside it, the steps that count then.
@@ -201,24 +201,24 @@ fn take(call: &Call, resume: Option<u64>) -> Res<Option<u64>> {
     let [root, name, goal, body] = call.arguments();
     let resume = resume.map(Resume);
     let unknown = || body.unify_nil().map(|()| None);
-    let Some(mut scope) = Scope::open_at(call, root, resume.and_then(Resume::steps))? else {
+    let Some(mut visit) = Visit::enter_at(call, root, resume.and_then(Resume::steps))? else {
         return unknown();
     };
-    let key = goal.get_arg(1, scope.first).then(|| key(scope.first)).flatten();
+    let key = goal.get_arg(1, visit.first).then(|| key(visit.first)).flatten();
     let (predicate, mut next) = match resume.map(Resume::next) {
-        Some(next) => (scope.context.predicate_of(next), Some(next)),
+        Some(next) => (visit.context.predicate_of(next), Some(next)),
         None => {
-            let Some(predicate) = scope.context.predicate(name.need_atom()?) else {
+            let Some(predicate) = visit.context.predicate(name.need_atom()?) else {
                 return unknown();
             };
-            (predicate, scope.context.candidate(predicate, key, None))
+            (predicate, visit.context.candidate(predicate, key, None))
         }
     };
-    let steps = scope.context.steps();
+    let steps = visit.context.steps();
     while let Some(id) = next {
-        next = scope.context.candidate(predicate, key, next);
-        if scope.matches(&scope.context.clause(id), [goal, body], key)? {
-            return scope.use_clause(id).map(|()| next.map(|next| Resume::new(next, steps).0));
+        next = visit.context.candidate(predicate, key, next);
+        if visit.matches(&visit.context.clause(id), [goal, body], key)? {
+            return visit.use_clause(id).map(|()| next.map(|next| Resume::new(next, steps).0));
         }
     }
     Err(Stop)
@@ -229,54 +229,54 @@ fn take(call: &Call, resume: Option<u64>) -> Res<Option<u64>> {
 /// nothing and binds Slow.
 fn quick_take(call: &Call) -> Res {
     let [root, name, argument, slow] = call.arguments();
-    let Some(mut scope) = Scope::open_at(call, root, None)? else { return slow.unify_nil() };
-    let Some(predicate) = scope.context.predicate(name.need_atom()?) else {
+    let Some(mut visit) = Visit::enter_at(call, root, None)? else { return slow.unify_nil() };
+    let Some(predicate) = visit.context.predicate(name.need_atom()?) else {
         return slow.unify_nil();
     };
-    match key(argument).map_or(Sole::Unknown, |key| scope.context.sole(predicate, key)) {
+    match key(argument).map_or(Sole::Unknown, |key| visit.context.sole(predicate, key)) {
         Sole::Nothing => Err(Stop),
-        Sole::One(id) if scope.context.clause(id).exact => scope.use_clause(id),
+        Sole::One(id) if visit.context.clause(id).exact => visit.use_clause(id),
         _ => slow.unify_nil(),
     }
 }
 
 /// `context_erase(+Context)`
 fn erase(call: &Call) -> Res {
-    Scope::open(call, call.arguments::<1>()[0])?.step().map(Context::erase)
+    Visit::enter(call, call.arguments::<1>()[0])?.step().map(Context::erase)
 }
 
 /// `enter_bang(+Context, -Mark)` and `enter_left(+Context, -Mark)`
 fn enter(call: &Call, operation: fn(&mut Context) -> Mark) -> Res {
     let [root, opened] = call.arguments();
-    opened.unify_int(operation(Scope::open(call, root)?.step()?).0.into())
+    opened.unify_int(operation(Visit::enter(call, root)?.step()?).0.into())
 }
 
 /// `leave_bang(+Context, +Mark)`
 fn leave_bang(call: &Call) -> Res {
     let [root, opened] = call.arguments();
     let opened = mark(opened)?;
-    Scope::open(call, root)?.step().map(|context| context.leave_bang(opened))
+    Visit::enter(call, root)?.step().map(|context| context.leave_bang(opened))
 }
 
 /// `enter_right(+Context, +Left, -Right)`
 fn enter_right(call: &Call) -> Res {
     let [root, left, right] = call.arguments();
     let left = mark(left)?;
-    right.unify_int(Scope::open(call, root)?.step()?.enter_right(left).0.into())
+    right.unify_int(Visit::enter(call, root)?.step()?.enter_right(left).0.into())
 }
 
 /// `leave_with(+Context, +Left, +Right)`
 fn leave_with(call: &Call) -> Res {
     let [root, left, right] = call.arguments();
     let (left, right) = (mark(left)?, mark(right)?);
-    Scope::open(call, root)?.step()?.leave_with(left, right).or_stop()
+    Visit::enter(call, root)?.step()?.leave_with(left, right).or_stop()
 }
 
 /// `context_terms(+Context, -Clauses)`: those in scope that may hold variables.
 fn context_terms(call: &Call) -> Res {
     let [root, clauses] = call.arguments();
-    let mut scope = Scope::open(call, root)?;
-    let places: Vec<_> = scope.context.reachable().collect();
-    let terms = places.into_iter().map(|(cell, argument)| scope.clause_term(cell, argument));
+    let mut visit = Visit::enter(call, root)?;
+    let places: Vec<_> = visit.context.reachable().collect();
+    let terms = places.into_iter().map(|(cell, argument)| visit.clause_term(cell, argument));
     clauses.unify(list(&terms.collect::<Res<Vec<_>>>()?)?)
 }

@@ -1,10 +1,10 @@
 //! The state of a `world_search/4`.
 
-use crate::errors::{busy, resource_error, type_error};
-use crate::ffi::{define, BlobType, Call, Owned, Prolog, Record, Res, Term, Truth};
-use crate::memory::check_limit;
-use crate::names::atom;
-use crate::session::Session;
+use crate::host::{define, BlobType, Call, Owned, Prolog, Record, Res, Term, Truth};
+use crate::terms::errors::{busy, resource_error, type_error};
+use crate::terms::memory::check_limit;
+use crate::terms::names::atom;
+use crate::world::session::Session;
 use oolong_core::search::{Search, Strategy};
 use std::cell::RefMut;
 
@@ -56,14 +56,14 @@ fn new(call: &Call) -> Res {
 fn wants(call: &Call) -> Res {
     let [handle, world, open, cost] = call.arguments();
     let mut state = state(call, handle)?;
-    state.wanted = Session::open(call, world)?.state_hash(open)?;
+    state.wanted = Session::enter(call, world)?.state_hash(open)?;
     state.search.wants(state.wanted, number(cost)?).or_stop()
 }
 
 /// `search_add(+Search, +World, +Label, +Cost, +Estimate)`
 fn add(call: &Call) -> Res {
     let [handle, world, label, cost, estimate] = call.arguments();
-    let snapshot = Session::open(call, world)?.take_snapshot()?;
+    let snapshot = Session::enter(call, world)?.take_snapshot()?;
     let State { search, max_states, wanted } = &mut *state(call, handle)?;
     search.add(
         *wanted,
@@ -85,7 +85,7 @@ fn visit(call: &Call) -> Res {
     let [handle, world, depth] = call.arguments();
     let search = &mut state(call, handle)?.search;
     let Some(snapshot) = search.visit() else { return depth.unify_nil() };
-    Session::open(call, world)?.restore_snapshot(&snapshot)?;
+    Session::enter(call, world)?.restore_snapshot(&snapshot)?;
     depth.unify_int(search.depth().into())
 }
 

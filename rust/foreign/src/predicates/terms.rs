@@ -1,11 +1,12 @@
 //! Predicates on plain terms: binders, and the container of world files.
 
-use crate::errors::{core_error, plain_error};
-use crate::ffi::{define, Call, Res, Stop, Term, Truth};
-use crate::graphs::{export, Imported, Objects};
-use crate::memory::{poll, Pace};
-use crate::names::{list, tuple};
-use crate::unify;
+use crate::host::{define, Call, Res, Stop, Term, Truth};
+use crate::terms::errors::{core_error, plain_error};
+use crate::terms::export::export;
+use crate::terms::import::{Imported, Objects};
+use crate::terms::memory::{poll, Pace};
+use crate::terms::names::{list, tuple};
+use crate::terms::unify;
 use oolong_core::term::{file, Node, ROOT};
 use rustc_hash::FxHashMap;
 
@@ -80,9 +81,9 @@ fn mentions_any(call: &Call) -> Res {
 /// `is_closed(@Term)`: Term is finite, and any variables in it are inside objects.
 fn is_closed(call: &Call) -> Res {
     let [term] = call.arguments();
-    if term.kind() != crate::ffi::Kind::Compound {
+    if term.kind() != crate::host::Kind::Compound {
         return (!term.is_variable()).or_stop();
-    } else if crate::store::shape(term).is_some() {
+    } else if crate::terms::shapes::shape(term).is_some() {
         return Ok(());
     }
     let graph = Imported::new(term, Objects::Opaque)?.graph;

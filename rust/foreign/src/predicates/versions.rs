@@ -1,19 +1,16 @@
 //! Snapshots, restores, hashes and forgetting.
 
-use crate::cells::Cells;
-use crate::errors::{plain_error, type_error};
-use crate::ffi::{define, BlobType, Call, Functor, Prolog, Record, Res, Stop, Term, Terms};
-use crate::graphs::{Imported, Objects};
-use crate::memory::{hold_snapshot, poll, Pace};
-use crate::names::{build, int_term, list, tuple, NAMES};
-use crate::session::{world_term, Session};
+use crate::host::{define, Call, Functor, Record, Res, Stop, Term, Terms};
+use crate::terms::cells::Cells;
+use crate::terms::errors::plain_error;
+use crate::terms::import::{Imported, Objects};
+use crate::terms::memory::{hold_snapshot, poll, Pace};
+use crate::terms::names::{build, int_term, list, tuple, NAMES};
+use crate::world::session::{world_term, Session};
+use crate::world::snapshot::{snapshot, Snapshot, SNAPSHOT};
 use oolong_core::term::ROOT;
 use oolong_core::world::TermId;
 use oolong_core::Error;
-
-pub type Snapshot = oolong_core::world::Snapshot<Prolog>;
-
-static SNAPSHOT: BlobType<Snapshot> = BlobType::new(c"oolong_snapshot");
 
 /// About what a record takes for each node of its term.
 const RECORD_BYTES: usize = 8;
@@ -29,10 +26,6 @@ pub fn install() {
     define(c"open_terms", 2, open_terms);
     define(c"state_hash", 4, state_hash);
     define(c"forgotten", 2, forgotten);
-}
-
-fn snapshot(call: &Call, term: Term) -> Res<&Snapshot> {
-    SNAPSHOT.get(call, term).ok_or_else(|| type_error("snapshot", term))
 }
 
 impl Session<'_> {
@@ -116,7 +109,7 @@ impl Session<'_> {
 fn take_snapshot(call: &Call) -> Res {
     let [world, handle] = call.arguments();
     let blob = Term::new()?;
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     SNAPSHOT.put(blob, session.take_snapshot()?);
     hold_snapshot(blob.need_atom()?, session.steps());
     handle.unify(blob)
@@ -125,7 +118,7 @@ fn take_snapshot(call: &Call) -> Res {
 /// `restore_snapshot(+World, +Snapshot)`
 fn restore_snapshot(call: &Call) -> Res {
     let [world, handle] = call.arguments();
-    Session::open(call, world)?.restore_snapshot(snapshot(call, handle)?)
+    Session::enter(call, world)?.restore_snapshot(snapshot(call, handle)?)
 }
 
 /// `snapshot_depths(+S1, +S2, -Depth1, -Common)`: the entries in S1's history, and in both.
@@ -139,13 +132,13 @@ fn snapshot_depths(call: &Call) -> Res {
 /// `date_depth(+World, +Date, -Depth)`: the entries of the history up to Date.
 fn date_depth(call: &Call) -> Res {
     let [world, date, depth] = call.arguments();
-    depth.unify_int(Session::open(call, world)?.depth_at(date.need_number()?).into())
+    depth.unify_int(Session::enter(call, world)?.depth_at(date.need_number()?).into())
 }
 
 /// `rewind(+World, +Depth)`: keep only the first Depth entries.
 fn rewind(call: &Call) -> Res {
     let [world, depth] = call.arguments();
-    let (mut session, depth) = (Session::open(call, world)?, depth.need_number()?);
+    let (mut session, depth) = (Session::enter(call, world)?, depth.need_number()?);
     session.begin_empty()?;
     session.rewind(depth);
     Ok(())
@@ -154,7 +147,7 @@ fn rewind(call: &Call) -> Res {
 /// `touched_since(+World, +Depth, -Instances)`
 fn touched_since(call: &Call) -> Res {
     let [world, depth, instances] = call.arguments();
-    let (mut session, mut pace) = (Session::open(call, world)?, Pace::default());
+    let (mut session, mut pace) = (Session::enter(call, world)?, Pace::default());
     let touched = session.touched_since(depth.need_number()?).into_iter();
     let terms = touched.map(|object| pace.step().and(session.object_term(object)));
     instances.unify(list(&terms.collect::<Res<Vec<_>>>()?)?)
@@ -164,7 +157,7 @@ fn touched_since(call: &Call) -> Res {
 /// `Key-Value` in an order that does not depend on the history. Call it before a hash.
 fn open_values(call: &Call) -> Res {
     let [world, pairs] = call.arguments();
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let open = session.settle_ground()?.0.into_iter().filter(|open| session.is_current(open.0));
     let key = |id| session.slot_hash(session.slot_of(id), 0) as i64;
     let mut keyed: Vec<_> = open.map(|(id, term)| (key(id), term)).collect();
@@ -176,14 +169,14 @@ fn open_values(call: &Call) -> Res {
 /// `open_terms(+World, -Terms)`: every version that may hold a variable.
 fn open_terms(call: &Call) -> Res {
     let [world, terms] = call.arguments();
-    let open = Session::open(call, world)?.fetch_open()?;
+    let open = Session::enter(call, world)?.fetch_open()?;
     terms.unify(list(&open.into_iter().map(|open| open.1).collect::<Vec<_>>())?)
 }
 
 /// `state_hash(+World, +Open, -High, -Low)`
 fn state_hash(call: &Call) -> Res {
     let [world, open, high, low] = call.arguments();
-    let hash = Session::open(call, world)?.state_hash(open)?;
+    let hash = Session::enter(call, world)?.state_hash(open)?;
     high.unify_unsigned((hash >> 64) as u64)?;
     low.unify_unsigned(hash as u64)
 }
@@ -191,7 +184,7 @@ fn state_hash(call: &Call) -> Res {
 /// `forgotten(+World, -NewWorld)`
 fn forgotten(call: &Call) -> Res {
     let [world, result] = call.arguments();
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let (new, locations) = session.forgotten(&mut poll()).map_err(plain_error(world))?;
     let (terms, content) = (Terms::new(locations.len())?, Term::new()?);
     for (at, &location) in locations.iter().enumerate() {

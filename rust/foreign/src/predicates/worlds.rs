@@ -1,13 +1,15 @@
 //! The primitives on which Prolog builds every case of reading, writing and creating. A value
 //! is passed as `value(Term)` or `absent`, and an attribute by its full name.
 
-use crate::errors::domain_error;
-use crate::ffi::{allocated, define, Call, Res, Stop, Term, Truth};
-use crate::memory::{check_limit, is_collection_due, note_collection, release_snapshots, Pace};
-use crate::names::{atom_term, build, functor, int_term, list, NAMES};
+use crate::host::{allocated, define, Call, Res, Stop, Term, Truth};
 use crate::predicates::classes::attribute;
 use crate::predicates::instances::NEXT_NUMBER;
-use crate::session::{attribute_term, native, world_term, Session, World, Written};
+use crate::terms::errors::domain_error;
+use crate::terms::memory::{
+    check_limit, is_collection_due, note_collection, release_snapshots, Pace,
+};
+use crate::terms::names::{atom_term, build, functor, int_term, list, NAMES};
+use crate::world::session::{attribute_term, native, world_term, Session, World, Written};
 use oolong_core::schema::{Attribute, METHODS};
 use oolong_core::world::{Change, Date, InstanceId, ObjectId, SlotId, Value, View};
 use std::sync::atomic::Ordering::Relaxed;
@@ -73,7 +75,7 @@ fn new_world(call: &Call) -> Res {
 /// `world_state(+World, -Horizon, -Now, -View)`: View is `open`, `closed` or `past`.
 fn world_state(call: &Call) -> Res {
     let [world, horizon, now, view] = call.arguments();
-    let session = Session::open(call, world)?;
+    let session = Session::enter(call, world)?;
     horizon.unify_int(session.horizon() as i64)?;
     now.unify_int(session.now() as i64)?;
     view.unify_atom(match session.view() {
@@ -87,7 +89,7 @@ fn world_state(call: &Call) -> Res {
 fn set_view(call: &Call) -> Res {
     let [world, view, date] = call.arguments();
     let (view, date) = (view.need_atom()?, date.need_number()?);
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     session.begin_empty()?;
     session.set_view(View {
         date: (view == NAMES.past).then_some(date),
@@ -100,7 +102,7 @@ fn set_view(call: &Call) -> Res {
 /// `named_count(+World, -Count)`: how many named instances the world has met.
 fn named_count(call: &Call) -> Res {
     let [world, count] = call.arguments();
-    count.unify_int(Session::open(call, world)?.named_count() as i64)
+    count.unify_int(Session::enter(call, world)?.named_count() as i64)
 }
 
 /// `next_number(?N)`: take a new number, or with N bound never give out one below it.
@@ -116,10 +118,10 @@ fn next_number(call: &Call) -> Res {
 /// `create_instance(+World, +O, +Class, +Values, +Date)`: Values follow the class's layout.
 fn create_instance(call: &Call) -> Res {
     let [world, instance, class, optionals, date] = call.arguments();
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let layout = session.caches().layout(class.need_atom()?).ok_or(Stop)?;
     let id = match session.written(instance).ok_or(Stop)? {
-        Written::Name(name) => InstanceId::Name(crate::ffi::OwnedAtom::of(name).forever()),
+        Written::Name(name) => InstanceId::Name(crate::host::OwnedAtom::of(name).forever()),
         Written::Instance(born, number) => {
             (born == layout.class).or_stop().map(|()| InstanceId::Number(number))?
         }
@@ -138,7 +140,7 @@ fn create_instance(call: &Call) -> Res {
 /// world, and gives Class `[]` for a date before O.
 fn instance_state(call: &Call) -> Res {
     let [world, receiver, date, class, active, methods] = call.arguments();
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let (object, date) = (session.object(receiver).ok_or(Stop)?, date.need_number()?);
     if date < session.born(object) {
         return class.unify_nil();
@@ -152,7 +154,7 @@ fn instance_state(call: &Call) -> Res {
 /// `instance_birth(+World, +O, -Class, -Date)`
 fn instance_birth(call: &Call) -> Res {
     let [world, receiver, class, date] = call.arguments();
-    let session = Session::open(call, world)?;
+    let session = Session::enter(call, world)?;
     let object = session.object(receiver).ok_or(Stop)?;
     class.unify_atom(session.layout(object).class)?;
     date.unify_int(session.born(object) as i64)
@@ -161,7 +163,7 @@ fn instance_birth(call: &Call) -> Res {
 /// `instance_values(+World, +O, +Date, -Pairs)`: `Attribute-Value` for each slot.
 fn instance_values(call: &Call) -> Res {
     let [world, receiver, date, pairs] = call.arguments();
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let (object, date) = (session.object(receiver).ok_or(Stop)?, date.need_number()?);
     let slots: Vec<_> = session.slots(object).collect();
     let pair = |slot| {
@@ -176,7 +178,7 @@ fn instance_values(call: &Call) -> Res {
 fn next_instance(call: &Call) -> Res {
     let [world, classes, from, next, instance] = call.arguments();
     let classes = classes.items()?.into_iter().map(Term::need_atom).collect::<Res<Vec<_>>>()?;
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let (now, mut pace) = (session.now(), Pace::default());
     for object in (from.need_number()?..session.object_count()).map(ObjectId) {
         pace.step()?;
@@ -194,7 +196,7 @@ fn next_instance(call: &Call) -> Res {
 /// `read_version(+World, +O, +Attribute, +Date, -Value, -Written)`: fails if there is no slot.
 fn read_version(call: &Call) -> Res {
     let [world, receiver, name, date, value, written] = call.arguments();
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let slot = session.named_slot(receiver, name)?;
     let version = session.version_at(slot, date.need_number()?);
     written.unify_int(version.1 as i64)?;
@@ -204,7 +206,7 @@ fn read_version(call: &Call) -> Res {
 /// `nth_version(+World, +O, +Attribute, +N, -Value, -Written)`: N counts from 0.
 fn nth_version(call: &Call) -> Res {
     let [world, receiver, name, n, value, written] = call.arguments();
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let slot = session.named_slot(receiver, name)?;
     let version = session.nth_version(slot, n.need_number()?).ok_or(Stop)?;
     written.unify_int(version.1 as i64)?;
@@ -214,7 +216,7 @@ fn nth_version(call: &Call) -> Res {
 /// `write_advances(+World, +O, +Attribute)`: a write there would advance the clock.
 fn write_advances(call: &Call) -> Res {
     let [world, receiver, name] = call.arguments();
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let old = session.value(session.named_slot(receiver, name)?);
     session.advances(old)?.or_stop()
 }
@@ -222,7 +224,7 @@ fn write_advances(call: &Call) -> Res {
 /// `write_version(+World, +O, +Attribute, +Value, +Date)`: fails if O is not active.
 fn write_version(call: &Call) -> Res {
     let [world, receiver, name, optional, date] = call.arguments();
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let object =
         session.object(receiver).filter(|&object| session.is_active(object)).ok_or(Stop)?;
     let (attribute, date) = (attribute(name)?, next_date(&session, date)?);
@@ -240,7 +242,7 @@ fn write_version(call: &Call) -> Res {
 /// `write(Date, O, Attribute-Value)`, or `[]` for an entry that changes nothing.
 fn log_entry(call: &Call) -> Res {
     let [world, n, entry] = call.arguments();
-    let mut session = Session::open(call, world)?;
+    let mut session = Session::enter(call, world)?;
     let at = Some(n.need_number()?).filter(|&at| at < session.log_len()).ok_or(Stop)?;
     let (object, attribute, value, date) = match session.change(at) {
         Change::Settle(_) => return entry.unify_nil(),

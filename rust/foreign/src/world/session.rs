@@ -1,11 +1,11 @@
 //! A world during one call: brought in step with its cells, and with its values and instances
 //! translated to and from terms.
 
-use crate::cells::Cells;
-use crate::errors::{busy, plain_error, type_error};
-use crate::ffi::{BlobType, Call, Kind, Owned, Prolog, Res, Stop, Term, Terms, Truth};
-use crate::names::{atom_term, build, hashed, int_term, tuple, NAMES};
-use crate::predicates::classes::Caches;
+use crate::host::{BlobType, Call, Kind, Owned, Prolog, Res, Stop, Term, Terms, Truth};
+use crate::terms::cells::Cells;
+use crate::terms::errors::{busy, plain_error, type_error};
+use crate::terms::names::{atom_term, build, hashed, int_term, tuple, NAMES};
+use crate::world::links::Caches;
 use oolong_core::schema::{Attribute, CLASS, METHODS, STATUS};
 use oolong_core::world::{InstanceId, Location, ObjectId, TermId, Value};
 use oolong_core::Atom;
@@ -70,13 +70,13 @@ impl std::ops::DerefMut for Session<'_> {
 
 impl<'call> Session<'call> {
     #[inline(always)]
-    pub fn open(call: &'call Call, root: Term) -> Res<Self> {
-        Session::open_after(call, root, 0)
+    pub fn enter(call: &'call Call, root: Term) -> Res<Self> {
+        Session::enter_after(call, root, 0)
     }
 
     /// The caller knows that the first `known` steps still count.
     #[inline(always)]
-    pub fn open_after(call: &'call Call, root: Term, known: u32) -> Res<Self> {
+    pub fn enter_after(call: &'call Call, root: Term, known: u32) -> Res<Self> {
         let [leaf, a, b] = Term::several()?;
         let blob = root.get_arg(1, a).then(|| WORLD.get(call, a)).flatten();
         let blob = blob.ok_or_else(|| type_error("world", root))?;
@@ -256,6 +256,23 @@ impl<'call> Session<'call> {
     }
 }
 
+impl Session<'_> {
+    /// The class of an instance that is active and has no methods of its own.
+    #[inline(always)]
+    pub fn ordinary_class(&mut self, object: ObjectId) -> Option<Atom> {
+        if self.is_plain(object) && self.view().date.is_none() {
+            return Some(self.layout(object).class);
+        }
+        self.altered_class(object)
+    }
+
+    fn altered_class(&mut self, object: ObjectId) -> Option<Atom> {
+        let now = self.now();
+        (self.is_active_at(object, now) && self.hidden_at(object, &METHODS, now) == Value::Absent)
+            .then(|| self.class_at(object, now))
+    }
+}
+
 /// `#[Class, Number]`.
 pub fn instance_term(class: Term, number: u64) -> Res<Term> {
     let argument = Terms::new(1)?;
@@ -279,6 +296,6 @@ pub fn hidden_attribute(name: Atom) -> Option<&'static Attribute> {
 pub fn attribute_term(attribute: &Attribute) -> Res<Term> {
     match hidden().into_iter().find(|hidden| hidden.1 == attribute) {
         Some((name, _)) => atom_term(name),
-        None => build(crate::ffi::Functor::new(attribute.name, 1), &[hashed(attribute.class)?]),
+        None => build(crate::host::Functor::new(attribute.name, 1), &[hashed(attribute.class)?]),
     }
 }

@@ -1,14 +1,13 @@
-//! The object store: what the names of objects and of their slots mean.
+//! What the names of objects and of their slots mean.
 //!
 //! A slot is `value(Term)`, or a method: the key of its form, with its captures as arguments.
 //! Names spell their meaning, so these tables are only caches, keyed by functor.
 
-use crate::errors::{core_error, type_error};
-use crate::ffi::{with_text, Functor, Kind, OwnedAtom, Res, Stop, Term, Truth};
-use crate::graphs::{export, Imported, Objects};
-use crate::memory::{check_limit, poll};
-use crate::names::{build, tuple, NAMES};
-use oolong_core::term::{form, Graph, NodeId, ROOT};
+use crate::host::{with_text, Functor, OwnedAtom, Res, Stop, Term};
+use crate::terms::errors::type_error;
+use crate::terms::memory::check_limit;
+use crate::terms::names::NAMES;
+use oolong_core::term::{form, Graph, ROOT};
 use oolong_core::{shape, Atom};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -35,7 +34,7 @@ impl Shape {
 }
 
 pub struct Form {
-    graph: Graph,
+    pub graph: Graph,
     label: Atom,
     /// Set once Prolog has compiled the form.
     pub arities: OnceLock<Vec<usize>>,
@@ -110,7 +109,7 @@ pub fn shape(term: Term) -> Option<&'static Shape> {
     shape_of(term.functor()?)
 }
 
-fn label_text(label: Atom) -> Vec<u8> {
+pub fn label_text(label: Atom) -> Vec<u8> {
     with_text(label, <[u8]>::to_vec).unwrap_or_default()
 }
 
@@ -147,52 +146,4 @@ pub fn need_label(label: Term) -> Res<Atom> {
 /// Whether `slot` can stand under `label`.
 pub fn is_slot(slot: Term, label: Atom) -> bool {
     slot.is(NAMES.value) || slot.functor().and_then(form_of).is_some_and(|form| form.label == label)
-}
-
-/// The slot for a definition, which may be a slot already.
-#[inline]
-pub fn slot(module: Term, label: Atom, definition: Term) -> Res<Term> {
-    match is_slot(definition, label) {
-        true => Ok(definition),
-        false => lift(module, label, definition, &[]),
-    }
-}
-
-/// The slot for a definition. `all/1` leaves the `shared` variables alone.
-pub fn lift(module: Term, label: Atom, definition: Term, shared: &[Term]) -> Res<Term> {
-    let (mut module, mut definition) = (module, definition);
-    if definition.is(NAMES.colon) && definition.arg(1)?.is_text_atom() {
-        [module, definition] = definition.args()?;
-    }
-    if definition.is(NAMES.value) {
-        return Ok(definition);
-    }
-    let imported = Imported::new(tuple(&[&[definition], shared].concat())?, Objects::Opaque)?;
-    let (root, shared): (&NodeId, _) = imported.graph.arguments(ROOT).split_first().ok_or(Stop)?;
-    let names = (&label_text(label)[..], &label_text(module.need_atom()?)[..]);
-    let lifted = form::lift(&imported.graph, *root, names, shared, &mut poll())
-        .map_err(|error| core_error(error, definition, |node| imported.term(node)))?;
-    let captures =
-        lifted.captures.iter().map(|&node| imported.term(node)).collect::<Res<Vec<_>>>()?;
-    build(Functor::new(OwnedAtom::new(&lifted.key)?.0, captures.len()), &captures)
-}
-
-/// The definition in a slot, with fresh bound variables. One with a body is `Module:Def`.
-pub fn definition(slot: Term) -> Res<Term> {
-    if slot.is(NAMES.value) {
-        return Ok(slot);
-    }
-    let known =
-        matches!(slot.kind(), Kind::Atom | Kind::Compound).then(|| slot.functor()).flatten();
-    let form = known.and_then(form_of).ok_or_else(|| type_error("definition", slot))?;
-    let unfolded = export(&form.graph, None)?;
-    let capture = Term::new()?;
-    for at in 1..=form.graph.arguments(ROOT).len() - 3 {
-        slot.get_arg(at, capture).or_stop()?;
-        unfolded.unify_arg(3 + at, capture)?;
-    }
-    match unfolded.args()? {
-        [_, module, definition] if module.atom() == Some(NAMES.empty) => Ok(definition),
-        [_, module, definition] => build(NAMES.colon, &[module, definition]),
-    }
 }

@@ -1,11 +1,11 @@
 //! α-unification of Prolog terms, and the matching of a goal with the head of a resource.
 
-use crate::errors::plain_error;
-use crate::ffi::{Kind, Res, Stop, Term, Truth};
-use crate::graphs::{Imported, Objects};
-use crate::memory::poll;
-use crate::names::{build, NAMES};
-use crate::store;
+use crate::host::{Kind, Res, Stop, Term, Truth};
+use crate::terms::errors::plain_error;
+use crate::terms::import::{Imported, Objects};
+use crate::terms::memory::poll;
+use crate::terms::names::{build, NAMES};
+use crate::terms::shapes;
 use oolong_core::term::alpha::{self, Binding};
 use smallvec::{smallvec, SmallVec};
 
@@ -36,7 +36,7 @@ fn solve(imported: &Imported, pair: Term) -> Res {
 /// Unify as Prolog does, but by [`alpha_unify`] where a binder or an object is involved.
 pub fn match_head(head: Term, goal: Term) -> Res {
     let functor = |term: Term| (term.kind() == Kind::Compound).then(|| term.functor()).flatten();
-    let binds = |functor| functor == NAMES.all || store::shape_of(functor).is_some();
+    let binds = |functor| functor == NAMES.all || shapes::shape_of(functor).is_some();
     let mut pairs: SmallVec<[_; 8]> = smallvec![(head, goal)];
     let mut walked = 0;
     while let Some((a, b)) = pairs.pop() {

@@ -6,22 +6,27 @@
 //! interface, so the trees are wide, and shallow ones come first. Nodes come into being by
 //! unification too, so nothing is ever assigned destructively.
 
-use crate::ffi::{Res, Stop, Term, Truth};
-use crate::memory::check_limit;
-use crate::names::NAMES;
+use crate::host::{Functor, Res, Stop, Term, Truth};
+use crate::terms::memory::check_limit;
+use crate::terms::names::functor;
+use std::sync::LazyLock;
 
 /// The cells of the first tree, a small leaf, which is all that most contexts need.
-pub const SMALL: u32 = 32;
+const SMALL: u32 = 32;
 const BITS: u32 = 9;
-pub const WIDE: u32 = 1 << BITS;
+const WIDE: u32 = 1 << BITS;
 /// How many trees follow it with one level, and with two. Then one has three, and one four.
 const LEAVES: u32 = 14;
 const BRANCHES: u32 = 46;
-pub const ROOT_ARITY: u32 = 4 + LEAVES + BRANCHES;
+const ROOT_ARITY: u32 = 4 + LEAVES + BRANCHES;
+
+static ROOT: LazyLock<Functor> = LazyLock::new(|| functor("$cells", ROOT_ARITY as usize));
+static SMALL_NODE: LazyLock<Functor> = LazyLock::new(|| functor("v", SMALL as usize));
+static NODE: LazyLock<Functor> = LazyLock::new(|| functor("v", WIDE as usize));
 
 /// Where a cell is: the argument of the root, that tree's levels, and its number in the tree.
 #[inline(always)]
-fn place(cell: u32) -> (u32, u32, u32) {
+fn locate(cell: u32) -> (u32, u32, u32) {
     const SECOND: u32 = SMALL + LEAVES * WIDE;
     const THIRD: u32 = SECOND + BRANCHES * WIDE * WIDE;
     const FOURTH: u32 = THIRD + WIDE * WIDE * WIDE;
@@ -57,7 +62,7 @@ impl Cells {
     /// A structure with no cell bound.
     pub fn create(blob: Term) -> Res<Term> {
         let root = Term::new()?;
-        root.unify_compound(NAMES.cells)?;
+        root.unify_compound(*ROOT)?;
         root.unify_arg(1, blob).map(|()| root)
     }
 
@@ -70,7 +75,7 @@ impl Cells {
     /// Put the leaf of a cell in `self.leaf`, if it is there, and give the cell's argument.
     #[inline(always)]
     fn seek(&mut self, cell: u32) -> Option<usize> {
-        let (tree, levels, number) = place(cell);
+        let (tree, levels, number) = locate(cell);
         let first = cell - number % WIDE;
         if self.first != first {
             self.first = u32::MAX;
@@ -128,17 +133,17 @@ impl Cells {
 
     #[cold]
     fn grow(&mut self, cell: u32) -> Res {
-        let (tree, levels, number) = place(cell);
+        let (tree, levels, number) = locate(cell);
         if cell > 0 {
             check_limit()?;
         }
         self.first = u32::MAX;
         self.root.get_arg(tree as usize, self.leaf).or_stop()?;
         for level in (1..levels).rev() {
-            self.leaf.unify_compound(NAMES.leaf)?;
+            self.leaf.unify_compound(*NODE)?;
             self.leaf.get_arg(argument(number, level), self.leaf).or_stop()?;
         }
-        self.leaf.unify_compound(if cell == 0 { NAMES.small_leaf } else { NAMES.leaf })?;
+        self.leaf.unify_compound(if cell == 0 { *SMALL_NODE } else { *NODE })?;
         self.first = cell;
         Ok(())
     }

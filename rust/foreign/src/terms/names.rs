@@ -1,8 +1,6 @@
-//! The atoms and functors that the predicates use, and helpers to build and walk terms.
+//! The atoms and functors that the predicates use, and helpers to build terms.
 
-use crate::cells;
-use crate::errors::type_error;
-use crate::ffi::{Functor, OwnedAtom, Res, Term, Terms};
+use crate::host::{Functor, OwnedAtom, Res, Term, Terms};
 use oolong_core::Atom;
 use std::sync::LazyLock;
 
@@ -50,12 +48,9 @@ names! {
     functors {
         all: "all" / 2,
         assign: ":=" / 2,
-        cells: "$cells" / cells::ROOT_ARITY,
         colon: ":" / 2,
         hash: "#" / 1,
         pair: "-" / 2,
-        small_leaf: "v" / cells::SMALL,
-        leaf: "v" / cells::WIDE,
         value: "value" / 1,
     }
 }
@@ -92,35 +87,4 @@ pub fn int_term(n: i64) -> Res<Term> {
 /// `#Name`.
 pub fn hashed(name: Atom) -> Res<Term> {
     build(NAMES.hash, &[atom_term(name)?])
-}
-
-impl Term {
-    pub fn items(self) -> Res<Vec<Term>> {
-        let length = self.length().ok_or_else(|| type_error("list", self))?;
-        let (items, rest) = (Terms::new(length)?, self.copy()?);
-        Ok((0..length).map(|at| items.get(at)).filter(|&item| rest.get_list(item, rest)).collect())
-    }
-
-    pub fn args<const N: usize>(self) -> Res<[Term; N]> {
-        let arguments = Term::several::<N>()?;
-        let found = (1..).zip(arguments).all(|(at, into)| self.get_arg(at, into));
-        found.then_some(arguments).ok_or_else(|| type_error("compound", self))
-    }
-
-    #[inline]
-    pub fn need_atom(self) -> Res<Atom> {
-        self.atom().ok_or_else(|| type_error("atom", self))
-    }
-
-    pub fn need_number<T: TryFrom<i64>>(self) -> Res<T> {
-        self.int().and_then(|n| n.try_into().ok()).ok_or_else(|| type_error("nonneg", self))
-    }
-
-    pub fn is_true(self) -> bool {
-        self.atom() == Some(NAMES.yes)
-    }
-
-    pub fn unify_bool(self, truth: bool) -> Res {
-        self.unify_atom(if truth { NAMES.yes } else { NAMES.no })
-    }
 }

@@ -1,8 +1,12 @@
-//! The values of attributes.
+//! The values of attributes, and the ids that they and errors hold.
 
 use crate::Atom;
 
 pub type Date = u64;
+
+/// A node of the graph of a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct NodeId(pub u32);
 
 /// A value that lives on the host's stacks. Ids follow the order of the log.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -54,7 +58,7 @@ impl Value {
 
     /// A tag of three bits and a payload, which the log and the slots store apart.
     #[inline]
-    pub(super) fn pack(self) -> (u8, u64) {
+    pub(crate) fn pack(self) -> (u8, u64) {
         match self {
             Value::Absent => (0, 0),
             Value::Int(n) => (1, n as u64),
@@ -65,7 +69,7 @@ impl Value {
     }
 
     #[inline]
-    pub(super) fn unpack(tag: u8, bits: u64) -> Value {
+    pub(crate) fn unpack(tag: u8, bits: u64) -> Value {
         match tag {
             1 => Value::Int(bits as i64),
             2 => Value::Float(bits),

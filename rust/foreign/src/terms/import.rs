@@ -1,12 +1,11 @@
-//! Between Prolog terms and the core's graphs. Both ways are loops, linear in the size of the
-//! term as it is stored.
+//! From a Prolog term to a graph of the core, in a loop that is linear in the size of the term as
+//! it is stored.
 
-use crate::ffi::{
-    dict_name, nil, with_text, Functor, Kind, OwnedAtom, Res, Stop, Term, Terms, Truth,
-};
-use crate::memory::Pace;
-use crate::names::{build, NAMES};
-use crate::store;
+use crate::host::{dict_name, nil, with_text, Kind, Res, Stop, Term, Truth};
+use crate::terms::export::definition;
+use crate::terms::memory::Pace;
+use crate::terms::names::NAMES;
+use crate::terms::shapes;
 use oolong_core::term::{Graph, Node, NodeId, Symbol, SymbolId};
 use oolong_core::Atom;
 use rustc_hash::FxHashMap;
@@ -82,17 +81,17 @@ impl Imported {
             let (Node::Opaque, Some(term)) = (node, term) else { continue };
             let mut functor = term.functor().ok_or(Stop)?;
             let looks = matches!(objects, Objects::Opaque | Objects::Unfolded);
-            let shape = looks.then(|| store::shape_of(functor)).flatten();
+            let shape = looks.then(|| shapes::shape_of(functor)).flatten();
             imported.has_binders |= shape.is_some() || functor == NAMES.all;
             arguments.clear();
             match shape {
                 Some(_) if objects == Objects::Opaque => continue,
                 Some(shape) => {
-                    let sorted = store::sorted(shape)?;
+                    let sorted = shapes::sorted(shape)?;
                     for &label in &sorted.labels {
                         pace.step()?;
                         let slot = term.arg(shape.argument(label).ok_or(Stop)?)?;
-                        arguments.push(imported.node(store::definition(slot)?)?);
+                        arguments.push(imported.node(definition(slot)?)?);
                     }
                     functor = sorted.functor;
                 }
@@ -200,54 +199,4 @@ impl Imported {
         });
         rest[..2 * pairs.len()].copy_from_slice(pairs.as_flattened());
     }
-}
-
-/// The term of a graph. With `dicts`, each dict is left as a variable, and
-/// `Variable-v(Tag, Value, Key, ...)` is added there for Prolog to put in order.
-pub fn export(graph: &Graph, mut dicts: Option<&mut Vec<Term>>) -> Res<Term> {
-    let mut pace = Pace::default();
-    let mut names = Vec::new();
-    for symbol in graph.symbols() {
-        pace.step()?;
-        names.push(match symbol {
-            Symbol::Text(text) => OwnedAtom::new(text)?,
-            Symbol::Nil => OwnedAtom::of(nil()),
-            Symbol::Dict => OwnedAtom::of(if dicts.is_some() { NAMES.v } else { dict_name()? }),
-            Symbol::Blob(_) => return Err(Stop),
-        });
-    }
-    let text = |id| match graph.symbol(id) {
-        Symbol::Text(text) => Ok(text),
-        _ => Err(Stop),
-    };
-    let terms = Terms::new(graph.nodes().len())?;
-    let mut compounds = Vec::new();
-    for (at, &node) in graph.nodes().iter().enumerate() {
-        pace.step()?;
-        let mut term = terms.get(at);
-        match node {
-            Node::Variable | Node::Opaque => {}
-            Node::Atom(name) => term.put_atom(names[name.0 as usize].0),
-            Node::Int(n) => term.put_int(n)?,
-            Node::Float(bits) => term.unify_float(f64::from_bits(bits))?,
-            Node::Big(digits) => term.put_read(text(digits)?)?,
-            Node::String(string) => term.put_string(text(string)?)?,
-            Node::Compound { name, arity, .. } => {
-                let functor = Functor::new(names[name.0 as usize].0, arity as usize);
-                if let (Symbol::Dict, Some(dicts)) = (graph.symbol(name), &mut dicts) {
-                    let dict = std::mem::replace(&mut term, Term::new()?);
-                    dicts.push(build(NAMES.pair, &[dict, term])?);
-                }
-                term.unify_compound(functor)?;
-                compounds.push((NodeId(at as u32), term));
-            }
-        }
-    }
-    for (id, term) in compounds {
-        for (at, argument) in (1..).zip(graph.arguments(id)) {
-            pace.step()?;
-            term.unify_arg(at, terms.get(argument.index()))?;
-        }
-    }
-    Ok(terms.get(0))
 }

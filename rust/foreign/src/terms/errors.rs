@@ -1,10 +1,9 @@
 //! The one place where faults become ISO error terms.
 
-use crate::ffi::{OwnedAtom, Res, Stop, Term};
-use crate::names::{atom_term, build, functor, int_term};
+use crate::host::{OwnedAtom, Res, Stop, Term};
+use crate::terms::names::{atom_term, build, functor, int_term};
 use oolong_core::term::NodeId;
 use oolong_core::{Error, FileFault, Malformed};
-use std::any::Any;
 use std::io::ErrorKind;
 
 #[derive(Clone, Copy)]
@@ -63,11 +62,6 @@ pub fn resource_error(resource: &str) -> Stop {
 pub fn busy(state: Term) -> Stop {
     let formal = [Text("access"), Text("world"), Part::Term(state)];
     raise(Compound("permission_error", &formal), Some("it is another thread's, or in use"))
-}
-
-pub fn panicked(panic: &(dyn Any + Send)) -> Stop {
-    let text = panic.downcast_ref::<String>().map(String::as_str);
-    raise(Text("system_error"), text.or(panic.downcast_ref::<&str>().copied()))
 }
 
 /// Raise an error of the core. `subject` is the term or file worked on, and `part` finds the

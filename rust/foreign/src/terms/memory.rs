@@ -1,8 +1,8 @@
 //! The limit on native memory, and the points at which long work can be stopped.
 
-use crate::errors::resource_error;
-use crate::ffi::{allocated, handle_signals, integer_flag, OwnedAtom, Res, Stop};
-use crate::names::NAMES;
+use crate::host::{allocated, handle_signals, integer_flag, OwnedAtom, Res, Stop};
+use crate::terms::errors::resource_error;
+use crate::terms::names::NAMES;
 use oolong_core::{Atom, Error};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};

@@ -1,0 +1,23 @@
+//! All of the `unsafe` code: a safe face on SWI-Prolog's foreign interface.
+//!
+//! Every call here rests on the same facts. It is made inside a foreign predicate, on the
+//! engine that runs it. A [`Term`] comes only from that call's arguments or from
+//! [`Term::new`], is not `Send`, and is not stored beyond the call. An [`Atom`] comes only
+//! from Prolog, and is used while a term, a functor or a registration keeps it. A `SAFETY`
+//! note says what a block needs beyond that.
+
+mod allocator;
+mod atom;
+mod blob;
+mod calls;
+mod entry;
+mod record;
+mod term;
+
+pub use allocator::*;
+pub use atom::*;
+pub use blob::*;
+pub use calls::{Res, Stop, Truth};
+pub use entry::*;
+pub use record::*;
+pub use term::*;

@@ -1,0 +1,6 @@
+//! A world during one call.
+
+pub mod access;
+pub mod links;
+pub mod session;
+pub mod snapshot;
