@@ -1,11 +1,5 @@
 :- module(bench_run, [main/0]).
 :- use_module(harness).
-:- use_module(bench_state, []).
-:- use_module(bench_messages, []).
-:- use_module(bench_resources, []).
-:- use_module(bench_units, []).
-:- use_module(bench_worlds, []).
-:- use_module(bench_loading, []).
 :- use_module(library(lists)).
 
 /** <module> `make bench`
@@ -24,9 +18,7 @@ main :-
         Scale = 1
     ),
     findall(Module-Row,
-            ( member(Module, [ bench_state, bench_messages, bench_resources, bench_units, bench_worlds,
-                               bench_loading
-                             ]),
+            ( bench_module(Module),
               Module:row(Row),
               arg(1, Row, Name),
               ( Names == [] -> true ; memberchk(Name, Names) )
@@ -35,3 +27,12 @@ main :-
     current_prolog_flag(version_data, swi(Major, Minor, Patch, _)),
     format("SWI-Prolog ~w.~w.~w, scale ~d~n~n", [Major, Minor, Patch, Scale]),
     measure_rows(Rows, Scale).
+
+bench_module(Module) :-
+    module_property(bench_run, file(Here)),
+    file_directory_name(Here, Directory),
+    directory_file_path(Directory, 'bench_*.pl', Pattern),
+    expand_file_name(Pattern, Files),
+    member(File, Files),
+    use_module(File, []),
+    module_property(Module, file(File)).

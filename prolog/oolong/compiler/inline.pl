@@ -141,7 +141,7 @@ is_inlined(Goal) :-
     compound_name_arity(Goal, Name, Arity),
     memberchk(Name/Arity,
               [ (<-)/2, getval/3, getval/4, setval/3, setval/4, send/2, send/3,
-                ext/4, over/4, object_put/4, make_object/2, (-<>)/2, (=>>)/2
+                ext/4, over/4, object_put/4, make_object/2
               ]).
 
 goal(Receiver <- Message, Goal, In) -->
@@ -165,10 +165,6 @@ goal(send(Receiver, Message), Goal, _, _, none) :-
     slot_message(Message, Receiver, Goal).
 goal(Goal0, Goal, In, World, World) :-
     object_goal(Goal0, In, Goal).
-goal(Formula -<> Body, Goal, In) -->
-    assumption(Formula, linear, Body, Goal, In).
-goal(Formula =>> Body, Goal, In) -->
-    assumption(Formula, reusable, Body, Goal, In).
 
 distributed(Message, Receiver, Goal) :-
     callable(Message),
@@ -228,23 +224,3 @@ slot_message(Message, Receiver, Goal) :-
     ;   functor(Message, Label, _),
         Goal = (oolong_native:select_slot(Receiver, Label, Key), Run)
     ).
-
-assumption(Formula, Use, Body0, Goal, In, _, none) :-
-    In = Module-_,
-    \+ may_cut(Body0),
-    inline(Body0, Body, In, none, _),
-    Goal = ( oolong_resources:assume(Formula, Module, Use, Scope),
-             Body,
-             oolong_resources:discharge(Scope)
-           ).
-
-may_cut(Goal) :-
-    (   callable(Goal)
-    ->  (   memberchk(Goal, [!, $, _:_, '|'(_, _)])
-        ;   is_control(Goal),
-            arg(_, Goal, Part),
-            may_cut(Part)
-        )
-    ;   nonvar(Goal)
-    ),
-    !.

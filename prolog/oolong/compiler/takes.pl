@@ -40,9 +40,9 @@ takes(Goal0, Goal, Module, Seen, Known0, Known) :-
 takes(Goal, (Fetch, Take), Module, Seen, Known, after(Context, Rest)) :-
     sealed_name(Module, Goal, Name),
     \+ has_dict_call(Goal),
+    take(Goal, Seen, Context, Name, Rest, Take),
     !,
-    fetch(Known, Context, Fetch),
-    take(Goal, Seen, Context, Name, Rest, Take).
+    fetch(Known, Context, Fetch).
 takes(Goal, Goal, _, _, Known0, Known) :-
     ( is_inert(Goal) -> Known = Known0 ; Known = none ).
 
@@ -51,18 +51,7 @@ fetch(after(Earlier, Rest), Context, ( var(Rest) -> Context = Earlier ; Fetch ))
     fetch(none, Context, Fetch).
 
 take(Goal, Seen, Context, Name, Rest, Take) :-
-    (   compound(Goal),
-        compound_name_arguments(Goal, _, [Argument]),
-        ( var(Argument) -> sub_var(Argument, Seen) ; atomic(Argument) )
-    ->  Take = ( oolong_native:quick_take(Context, Name, Argument, Rest),
-                 ( var(Rest) -> true ; Goal )
-               )
-    ;   Take = ( oolong_native:context_take(Context, Name, Goal, Rest),
-                 (   var(Rest)
-                 ->  true
-                 ;   Rest == []
-                 ->  Goal
-                 ;   oolong_assumable:use_assumption(Rest, Goal)
-                 )
-               )
-    ).
+    compound(Goal),
+    compound_name_arguments(Goal, _, [Argument]),
+    ( var(Argument) -> sub_var(Argument, Seen) ; atomic(Argument) ),
+    Take = ( oolong_native:quick_take(Context, Name, Argument, Rest), ( var(Rest) -> true ; Goal ) ).

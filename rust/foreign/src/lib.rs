@@ -1,5 +1,5 @@
 //! Oolong's foreign predicates. They live in the module `oolong_native`, where
-//! `prolog/oolong/base/native.pl` lists them.
+//! `prolog/oolong/base/native.pl` exports them.
 #![deny(unsafe_code)]
 
 #[allow(unsafe_code)]

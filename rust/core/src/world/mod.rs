@@ -26,6 +26,7 @@ use history::Histories;
 use log::Entry;
 use objects::{Objects, Slot};
 use rustc_hash::FxHashSet;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::Arc;
 use terms::Terms;
 use tree::{Jump, Position};
@@ -65,6 +66,8 @@ pub struct World<H: Host> {
     /// The atoms that are in no cell: those from a forgotten past, and those in `kept`.
     pins: Pins<H>,
     kept: FxHashSet<Atom>,
+    /// See [`World::placing`], or 0 if it has not been asked for.
+    placing: u32,
 }
 
 impl<H: Host> Default for World<H> {
@@ -84,6 +87,7 @@ impl<H: Host> Default for World<H> {
             shared: Position::root(),
             pins: Pins::new(),
             kept: FxHashSet::default(),
+            placing: 0,
         }
     }
 }
@@ -116,6 +120,17 @@ impl<H: Host> World<H> {
     #[inline]
     pub fn only_grew_since(&self, steps: u32) -> bool {
         self.events.last().is_none_or(|event| event.0 <= steps)
+    }
+
+    /// Names the way in which this world gives places to its instances. No other world has the
+    /// same, and it changes when a restore, or the undoing of one, may have moved them.
+    #[inline]
+    pub fn placing(&mut self) -> u32 {
+        static LAST: AtomicU32 = AtomicU32::new(0);
+        while self.placing == 0 {
+            self.placing = LAST.fetch_add(1, Relaxed);
+        }
+        self.placing
     }
 
     /// Whether the world itself keeps this atom alive, so that no cell need hold it.

@@ -4,7 +4,7 @@
 //! is an entry of the log, because backtracking can unbind the term's variables again.
 
 use super::objects::NONE;
-use super::{SlotId, TermId, Value, World};
+use super::{ObjectId, SlotId, TermId, Value, World};
 use crate::chunked::Chunked;
 use crate::Host;
 use std::collections::BTreeSet;
@@ -38,6 +38,8 @@ struct Term {
     slot: SlotId,
     /// The entry that settled it, or `NONE`.
     settled: u32,
+    /// The instance that it is the id of, or `NONE` if that is not known.
+    referent: u32,
 }
 
 pub(super) struct Terms {
@@ -61,7 +63,12 @@ impl Terms {
     pub fn attach(&mut self, value: Value, slot: SlotId) {
         if let Value::Term(id) = value {
             if id.0 == self.all.len() {
-                self.all.push(Term { location: Location::default(), slot, settled: NONE });
+                self.all.push(Term {
+                    location: Location::default(),
+                    slot,
+                    settled: NONE,
+                    referent: NONE,
+                });
             }
             self.all[id.0].slot = slot;
         }
@@ -105,13 +112,25 @@ impl<H: Host> World<H> {
     #[inline]
     pub fn term(&mut self, argument: u32) -> Value {
         let location = Location { cell: self.steps, argument };
-        self.terms.all.push(Term { location, slot: SlotId(NONE), settled: NONE });
+        self.terms.all.push(Term { location, slot: SlotId(NONE), settled: NONE, referent: NONE });
         Value::Term(TermId(self.terms.len() - 1))
     }
 
     #[inline]
     pub fn location(&self, id: TermId) -> Location {
         self.terms.all[id.0].location
+    }
+
+    /// Note that a term, which was ground when it was stored, is the id of an older instance.
+    #[inline]
+    pub fn set_referent(&mut self, id: TermId, object: ObjectId) {
+        self.terms.all[id.0].referent = object.0;
+    }
+
+    /// What [`World::set_referent`] noted. A replay forgets it.
+    #[inline]
+    pub fn referent(&self, id: TermId) -> Option<ObjectId> {
+        Some(self.terms.all[id.0].referent).filter(|&place| place != NONE).map(ObjectId)
     }
 
     pub fn slot_of(&self, id: TermId) -> SlotId {

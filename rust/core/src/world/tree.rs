@@ -228,6 +228,7 @@ impl<H: Host> World<H> {
     }
 
     fn truncate(&mut self, len: u32) {
+        self.placing = 0;
         while self.log.len() > len {
             self.pop_entry();
         }
