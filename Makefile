@@ -5,11 +5,8 @@ DIST = dist
 export SWIPL CARGO
 
 PROLOG = "$(SWIPL)" -f none --no-packs --on-error=status --on-warning=status -p library=prolog
-VERSION = $(shell sed -n "s/^version('\(.*\)')\./\1/p" pack.pl)
-SOURCES = Cargo.lock Cargo.toml Makefile README.md pack.pl rustfmt.toml \
-          bench docs examples prolog rust scripts tests
 
-.PHONY: all setup check install demo test lint bench bench-large soak valgrind fuzz dist clean distclean
+.PHONY: all setup check install demo test lint bench bench-large soak valgrind fuzz dist dist-binary clean distclean
 
 # Never installs a system package.
 all:
@@ -20,11 +17,14 @@ setup:
 	@sh scripts/prerequisites --install
 	@sh scripts/build
 
-check: all
+# SWI-Prolog 10 checks after it installs, and that must not bring the build tree back.
+check:
+	@. ./scripts/paths && { [ -e "$$library" ] || $(MAKE) all; }
 	@$(PROLOG) -g smoke -t halt tests/smoke.pl
 
-# The build leaves the library where the pack looks for it.
+# The build leaves the library where the pack looks for it, and an installed pack needs no more.
 install: all
+	rm -rf target
 
 demo: setup
 	@$(PROLOG) -g demo -t halt examples/demo.pl
@@ -35,8 +35,8 @@ test: setup
 
 lint: setup
 	$(CARGO) fmt --all --check
-	$(CARGO) check --locked --workspace
-	$(CARGO) clippy --locked --workspace --all-targets -- -D warnings
+	. ./scripts/paths && \
+	    $(CARGO) clippy --release --locked --workspace --all-targets --target-dir "$$tree" -- -D warnings
 	$(PROLOG) -g main -t halt tests/check.pl
 
 bench: setup
@@ -55,13 +55,15 @@ fuzz: setup
 	$(PROLOG) -g 'fuzz(200000)' -t halt tests/fuzz.pl
 
 dist:
-	mkdir -p "$(DIST)/oolong-$(VERSION)"
-	cp -R $(SOURCES) "$(DIST)/oolong-$(VERSION)"
-	tar -czf "$(DIST)/oolong-$(VERSION).tgz" -C "$(DIST)" oolong-$(VERSION)
-	rm -rf "$(DIST)/oolong-$(VERSION)"
+	@sh scripts/dist "$(DIST)"
+
+dist-binary: all
+	@sh scripts/dist "$(DIST)" --binary
 
 clean:
 	rm -rf target dist
 
+# pack_rebuild/1 starts here. It keeps the libraries of other versions of SWI-Prolog, and this
+# one's too where there is no cargo to build it again.
 distclean: clean
-	rm -rf lib
+	. ./scripts/paths && if command -v "$(CARGO)" >/dev/null; then rm -f "$$library"; fi

@@ -11,8 +11,11 @@ mod world;
 #[allow(unsafe_code)] // For the name alone.
 #[no_mangle]
 pub extern "C" fn install_oolong() {
-    // A predicate that was not defined shows as an existence error.
-    let _ = std::panic::catch_unwind(install);
+    // Under another version nothing is defined, which `native.pl` reports.
+    if host::is_expected_version() {
+        // A predicate that was not defined shows as an existence error.
+        let _ = std::panic::catch_unwind(install);
+    }
 }
 
 fn install() {

@@ -18,6 +18,12 @@ impl Call {
     }
 }
 
+/// Whether this is the SWI-Prolog whose header the library was built with. Return types and the
+/// layout of structures change between versions, with no change of the interface's own number.
+pub fn is_expected_version() -> bool {
+    pl!(PL_version_info(PL_VERSION_SYSTEM)) == PLVERSION
+}
+
 type Entry = unsafe extern "C" fn(term_t, c_int, control_t) -> foreign_t;
 
 /// A deterministic predicate. `body` must be a function item, so that it has an entry of its own.
