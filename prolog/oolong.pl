@@ -18,7 +18,9 @@
 :- reexport(oolong/worlds/search).
 :- use_module(oolong/classes/types, [typed/2]).
 :- use_module(oolong/base/messages, []).
-:- use_module(oolong/compiler/show, []).
+:- use_module(oolong/checker/lint, []).
+:- use_module(oolong/compiler/tools/show, []).
+:- use_module(oolong/compiler/tools/debugger, []).
 :- use_module(oolong/compiler/loading/expand, []).
 
 /** <module> Objects that behave logically

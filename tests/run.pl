@@ -33,7 +33,7 @@ flags(_, []).
 flags(File, ['-O']) :-
     file_base_name(File, Base),
     \+ memberchk(Base, ['test_pack.pl', 'test_docs.pl', 'test_tools.pl', 'test_limits.pl',
-                        'test_odd_arguments.pl', 'test_model.pl', 'test_scale.pl']).
+                        'test_odd_arguments.pl', 'test_model.pl', 'test_scale.pl', 'test_programs.pl']).
 
 run_jobs([], _, 0, []) :-
     !.

@@ -1,12 +1,18 @@
 :- module(oolong_clauses,
           [ clause_parts/6,
             compiled_rule/2,
+            disjunction/2,
             has_dict_call/1,
             is_control/1,
-            is_inert/1,
-            is_oolong_goal/2
+            is_oolong_goal/2,
+            renamed/3,
+            selector/3,
+            stored_clause/2,
+            with_arguments/3
           ]).
 :- use_module(library(apply)).
+:- use_module(library(error)).
+:- use_module(library(lists)).
 :- set_prolog_flag(generate_debug_info, false).
 
 /** <module> Taking source clauses apart
@@ -82,18 +88,6 @@ has_dict_call(Term) :-
     ),
     !.
 
-%!  is_inert(+Goal:callable) is semidet.
-%
-%   Goal is a built-in that calls nothing.
-
-is_inert(Goal) :-
-    ( compound(Goal) -> compound_name_arity(Goal, Name, Arity) ; Name/Arity = Goal/0 ),
-    memberchk(Name/Arity,
-              [ true/0, !/0, (is)/2, (=)/2, (\=)/2, (==)/2, (\==)/2, (<)/2, (>)/2, (=<)/2,
-                (>=)/2, (=:=)/2, (=\=)/2, (@<)/2, (@>)/2, (@=<)/2, (@>=)/2, var/1, nonvar/1,
-                atom/1, integer/1, number/1, atomic/1, compound/1, arg/3, functor/3, compare/3
-              ]).
-
 %!  is_oolong_goal(+Module:atom, +Goal:callable) is semidet.
 %
 %   In Module, Goal calls Oolong, and not a predicate of the same name.
@@ -101,3 +95,57 @@ is_inert(Goal) :-
 is_oolong_goal(Module, Goal) :-
     predicate_property(oolong:Goal, implementation_module(Ours)),
     predicate_property(Module:Goal, implementation_module(Ours)).
+
+%!  disjunction(+Goals:list, -Goal:callable) is semidet.
+
+disjunction([Goal], Goal) :-
+    !.
+disjunction([Goal|Goals], (Goal ; Rest)) :-
+    disjunction(Goals, Rest).
+
+%!  selector(+Message:callable, -Name:atom, -Arity:nonneg) is det.
+
+selector(Message, Name, Arity) :-
+    (   compound(Message)
+    ->  compound_name_arity(Message, Name, Arity)
+    ;   must_be(callable, Message),
+        Name = Message,
+        Arity = 0
+    ).
+
+%!  renamed(+Term:callable, +Name:atom, -Renamed:callable) is det.
+
+renamed(Term, Name, Renamed) :-
+    (   compound(Term)
+    ->  compound_name_arguments(Term, _, Arguments),
+        Renamed =.. [Name|Arguments]
+    ;   Renamed = Name
+    ).
+
+%!  with_arguments(+Closure:callable, +More:list, -Goal:callable) is det.
+%
+%   Goal is what call/N would make of an unqualified Closure.
+
+with_arguments(Closure, More, Goal) :-
+    ( atom(Closure) -> Name-Own = Closure-[] ; compound_name_arguments(Closure, Name, Own) ),
+    append(Own, More, All),
+    Goal =.. [Name|All].
+
+%!  stored_clause(?Clause, ?Stored) is det.
+%
+%   A clause is stored as a fact, where dict calls must stay unevaluated.
+
+stored_clause(Clause, Stored) :-
+    (   nonvar(Clause)
+    ->  rename_functor('.', '$dict call', Clause, Stored)
+    ;   rename_functor('$dict call', '.', Stored, Clause)
+    ).
+
+rename_functor(From, To, Term0, Term) :-
+    (   compound(Term0)
+    ->  compound_name_arguments(Term0, Name0, Arguments0),
+        ( Name0 == From -> Name = To ; Name = Name0 ),
+        maplist(rename_functor(From, To), Arguments0, Arguments),
+        compound_name_arguments(Term, Name, Arguments)
+    ;   Term = Term0
+    ).

@@ -5,6 +5,7 @@
             make_room/0,
             untraced/1
           ]).
+:- use_module(apart).
 :- use_module(native).
 :- use_module(library(error)).
 :- set_prolog_flag(generate_debug_info, false).
@@ -41,7 +42,8 @@ set_current_world(World) :-
 
 %!  open_world(+Culprit, -World, -Now:nonneg) is det.
 %
-%   The world, for a goal that is about to change Culprit in it.
+%   The world, for a goal that is about to change Culprit in it, in any
+%   way: its class or its methods too, or the world as a whole.
 %
 %   @error permission_error(modify, closed_world, Culprit) if it is closed.
 
@@ -49,9 +51,16 @@ open_world(Culprit, World, Now) :-
     current_world(World),
     world_state(World, _, Now, View),
     (   View == open
-    ->  make_room
+    ->  make_room,
+        spend_token(World)
     ;   permission_error(modify, closed_world, Culprit)
     ).
+
+% A method calls the methods of its receiver's class directly for as long as
+% the token that the world had at its start is unbound.
+spend_token(World) :-
+    arg(2, World, value('$oolong altered')),
+    setarg(2, World, value(_)).
 
 %!  make_room is det.
 %
@@ -69,12 +78,11 @@ make_room :-
 
 %!  untraced(:Goal) is semidet.
 %
-%   Call Goal once, out of the tracer's sight. This is for work that uses
-%   library(apply), which the tracer of SWI-Prolog 9 steps into.
+%   Call Goal once, as one step: out of the tracer's sight, and at any depth.
 
 untraced(Goal) :-
     (   tracing
-    ->  notrace(Goal)
-    ;   call(Goal)
+    ->  notrace(at_any_depth(Goal))
+    ;   at_any_depth(Goal)
     ->  true
     ).

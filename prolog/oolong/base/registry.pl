@@ -3,13 +3,20 @@
             unit_declaration/4,
             instance_declaration/4,
             method_declaration/4,
+            method_clause/5,
+            method_modes/4,
             unit_term/4,
+            written_clause/4,
+            written_goal/2,
+            claimed/3,
             declared_class/4,
             declared_instance/3,
             declared_kind/2,
             linked/3,
-            declarations_changed/0
+            declarations_changed/0,
+            names_added/0
           ]).
+:- use_module(apart).
 :- use_module(native).
 :- use_module(syntax).
 :- use_module(library(lists)).
@@ -17,31 +24,45 @@
 
 /** <module> What programs have declared, and what follows from it
 
-Declarations are facts that belong to their source files, so reloading,
-.qlf files and saved states need no help. All that follows from them is
-_linked_ on first use, and dropped when any of them changes. Names here
-are atoms, without `#`.
+Declarations are static facts that belong to their source files, so
+reloading, .qlf files and saved states need no help, and every transaction
+sees the same ones. All that follows from them is _linked_ on first use,
+and dropped when any of them changes. Names here are atoms, without `#`.
 */
 
-%!  class_declaration(?Name:atom, ?Parents:list, ?Fields:list, ?Condition, ?Place) is nondet.
-%!  unit_declaration(?Name:atom, ?Parents:list, ?Inheritance:atom, ?Place) is nondet.
-%!  instance_declaration(?Name:atom, ?Class:atom, ?Inits:list, ?Place) is nondet.
+%!  class_declaration(?Name:atom, ?Parents:list, ?Fields:list, ?Condition, ?Origin) is nondet.
+%!  unit_declaration(?Name:atom, ?Parents:list, ?Inheritance:atom, ?Origin) is nondet.
+%!  instance_declaration(?Name:atom, ?Class:atom, ?Inits:list, ?Origin) is nondet.
 %!  method_declaration(?Owner:atom, ?Name:atom, ?Arity:nonneg, ?Module:atom) is nondet.
-%!  unit_term(?Unit:atom, ?Module:atom, ?Term, ?Place) is nondet.
+%!  unit_term(?Unit:atom, ?Module:atom, ?Term, ?Origin) is nondet.
 %
-%   Place is File:Line, or `-` at run time. A field is
+%   Origin is File:Line, or run_time(File) with a file of its own. A field is
 %   field(FullName, Type, Default), with Default value(Term) or `absent`.
 %   Condition is `none` or condition(Self, Goal).
 
+%!  method_clause(?Name:atom, ?Owner:atom, ?Module:atom, ?Stored, ?Origin) is nondet.
+%!  method_modes(?Owner:atom, ?Name:atom, ?Arity:nonneg, ?Modes:list) is nondet.
+%
+%   What the linker needs of a method of a class: each clause, as
+%   source(Arity, Use, Optimise, Clause), and its meta_predicate/1 modes.
+%   Use is `objects` if the compiler has work in it, and `nothing` if not.
+
+%!  written_clause(?Name:atom, ?Module:atom, ?Stored, ?Origin) is nondet.
+%!  written_goal(?Goal:callable, ?Stored) is nondet.
+%
+%   What a tuned clause, as VariableNames-Clause, and the goal of an
+%   auxiliary predicate were written as.
+
+%!  claimed(?Module:atom, ?Predicate, ?Tuned:atom) is nondet.
+%
+%   Code in the module Tuned takes Module's Name/Arity to be Oolong's.
+
 :- multifile
     class_declaration/5, unit_declaration/4, instance_declaration/4,
-    method_declaration/4, unit_term/4.
-:- dynamic
-    class_declaration/5, unit_declaration/4, instance_declaration/4,
-    method_declaration/4, unit_term/4.
+    method_declaration/4, method_clause/5, method_modes/4, unit_term/4,
+    written_clause/4, written_goal/2, claimed/3,
+    retire_code/0.                      % The linker's, called when methods may have changed.
 
-:- dynamic link/3.                      % Hash, Key, Value
-:- volatile link/3.
 :- meta_predicate linked(+, -, 0).
 
 %!  declared_class(+Name:atom, -Parents:list, -Fields:list, -Condition) is semidet.
@@ -70,27 +91,33 @@ declared_kind(Name, unit) :-
 
 %!  linked(+Key:ground, -Value, :Goal) is semidet.
 %
-%   Value is what Goal binds it to, kept until a declaration changes.
+%   Value is what Goal binds it to, kept until a declaration changes. Goal
+%   runs apart/1 from the caller, and for one thread at a time.
 
 linked(Key, Value, Goal) :-
     term_hash(Key, Hash),
-    (   link(Hash, Key, Known)
-    ->  Value = Known
-    ;   notrace(with_mutex(oolong, add_link(Hash, Key, Value, Goal)))
-    ).
+    (   kept_link(Hash, Key, Known)
+    ->  true
+    ;   apart(findall(Value, with_mutex(oolong_linker, add_link(Hash, Key, Value, Goal)), [Known]))
+    ),
+    Value = Known.
 
 add_link(Hash, Key, Value, Goal) :-
-    (   link(Hash, Key, Known)
+    (   kept_link(Hash, Key, Known)
     ->  Value = Known
     ;   call(Goal)
-    ->  assertz(link(Hash, Key, Value))
+    ->  keep_link(Hash, Key-Value)
     ).
 
 %!  declarations_changed is det.
 
 declarations_changed :-
-    with_mutex(oolong, unlink).
+    with_mutex(oolong_linker, ( forget_links, forall(retire_code, true) )).
 
-unlink :-
-    retractall(link(_, _, _)),
-    forget_links.
+%!  names_added is det.
+%
+%   As declarations_changed/0, where each message that had a method still
+%   has the same one.
+
+names_added :-
+    with_mutex(oolong_linker, forget_links).

@@ -1,19 +1,22 @@
 :- module(oolong_report,
           [ loading_source/1,
+            is_loading/0,
+            clause_read/3,
             at_end_of_file/1,
             run_end_of_file_checks/1,
             report_at/3
           ]).
 :- set_prolog_flag(generate_debug_info, false).
 
-/** <module> Checks that wait for the end of a file
+/** <module> Checks at load time
 
 A file may use a class or a unit before it declares it. What these checks
 find is reported at the line that asked for them.
 */
 
+:- create_prolog_flag(oolong_warnings, true, [type(boolean), keep(true)]).
 :- meta_predicate at_end_of_file(0).
-:- thread_local waiting/3.              % Source, Place, Goal
+:- thread_local waiting/3.              % Source, Origin, Goal
 
 %!  loading_source(?Source:atom) is semidet.
 %
@@ -33,6 +36,24 @@ includer(Inputs, File, Source) :-
     ;   Source = File
     ).
 
+%!  is_loading is semidet.
+%
+%   Terms are being expanded to be loaded, and not for a tool to read.
+
+is_loading :-
+    \+ current_prolog_flag(xref, true),
+    source_location(_, _).
+
+%!  clause_read(+Module:atom, +Class, +Clause) is det.
+%
+%   Show the checker a clause that is being loaded. Class is class(Name) if
+%   Clause is a method, and otherwise `none`.
+
+:- multifile check_clause/3.
+
+clause_read(Module, Class, Clause) :-
+    forall(( is_loading, check_clause(Module, Class, Clause) ), true).
+
 %!  at_end_of_file(:Check) is det.
 %
 %   Call Check when the file being loaded ends, as if at the present line.
@@ -47,18 +68,18 @@ at_end_of_file(Check) :-
 %!  run_end_of_file_checks(+Source:atom) is det.
 
 run_end_of_file_checks(Source) :-
-    forall(retract(waiting(Source, Place, Check)),
-           at_place(Place, catch(Check, error(Formal, Context),
+    forall(retract(waiting(Source, Origin, Check)),
+           at_origin(Origin, catch(Check, error(Formal, Context),
                                  print_message(error, error(Formal, Context))))).
 
-%!  report_at(+Place, +Kind:atom, +Message) is det.
+%!  report_at(+Origin, +Kind:atom, +Message) is det.
 %
 %   Print Message as if the loader were at File:Line.
 
-report_at(Place, Kind, Message) :-
-    at_place(Place, print_message(Kind, Message)).
+report_at(Origin, Kind, Message) :-
+    at_origin(Origin, print_message(Kind, Message)).
 
-at_place(File:Line, Goal) :-
+at_origin(File:Line, Goal) :-
     (   source_location(OldFile, OldLine)
     ->  setup_call_cleanup('$set_source_location'(File, Line),
                            ignore(Goal),

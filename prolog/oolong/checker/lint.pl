@@ -1,11 +1,10 @@
-:- module(oolong_lint,
-          [ lint_clause/3
-          ]).
+:- module(oolong_lint, []).
 :- use_module('../classes/attributes').
 :- use_module('../base/clauses').
 :- use_module('../resources/formulas').
 :- use_module('../classes/hierarchy').
 :- use_module('../base/native').
+:- use_module('../compiler/goals').
 :- use_module('../compiler/prelift').
 :- use_module('../base/registry').
 :- use_module('../base/report').
@@ -22,17 +21,12 @@ clause expects it. The rest are warnings, under the flag `oolong_warnings`.
 The clause is loaded as it is in any case.
 */
 
-:- create_prolog_flag(oolong_warnings, true, [type(boolean), keep(true)]).
-
-%!  lint_clause(+Module:atom, +Class, +Clause) is det.
-%
-%   Class is class(Name) if Clause is a method, and otherwise `none`.
-
-lint_clause(Module, Class, Clause) :-
+oolong_report:check_clause(Module, Class, Clause) :-
     clause_parts(Clause, Head, Bodies, _, _, _),
     ( Bodies \== [], expects_error(Head) -> Guard = caught ; Guard = open ),
     forall(( member(Body, Bodies),
-             goal_in(Body, Module, Guard, Goal, Guarded),
+             goal_tree(Module, Body, Tree),
+             goal_in(Tree, Module, Guard, Goal, Guarded),
              finding(Goal, in(Module, Class, Clause), Guarded, Finding)
            ),
            report(Finding)).
@@ -45,22 +39,20 @@ expects_error(Head) :-
     compound_name_arity(Option, Name, _),
     memberchk(Name, [error, throws]).
 
-% Only predicates that exist are looked into, so that nothing is autoloaded.
-goal_in(Body, Module, Guard, Goal, Guarded) :-
-    compound(Body),
-    (   is_control(Body)
-    ->  arg(_, Body, Part),
+goal_in(Tree, Module, Guard, Goal, Guarded) :-
+    (   Tree = goal(Goal)
+    ->  compound(Goal),
+        Guarded = Guard
+    ;   Tree = meta(_, _)
+    ->  tree_goal(Tree, Call),
+        (   Goal-Guarded = Call-Guard
+        ;   ( is_plain_meta_call(Module:Call) -> Inner = Guard ; Inner = caught ),
+            child(Tree, Part),
+            goal_in(Part, Module, Inner, Goal, Guarded)
+        )
+    ;   Tree \= in(_, _),
+        child(Tree, Part),
         goal_in(Part, Module, Guard, Goal, Guarded)
-    ;   Goal-Guarded = Body-Guard
-    ;   compound_name_arity(Body, Name, Arity),
-        Name \== (:),
-        Name \== (<-),
-        current_predicate(Module:Name/Arity),
-        predicate_property(Module:Body, meta_predicate(Spec)),
-        arg(N, Spec, 0),
-        arg(N, Body, Part),
-        ( is_plain_meta_call(Module:Body) -> Inner = Guard ; Inner = caught ),
-        goal_in(Part, Module, Inner, Goal, Guarded)
     ).
 
 % Any other meta-predicate may be there to catch what its goal raises.
@@ -96,7 +88,7 @@ finding(forall(_, Action), in(Module, _, _), _, warning(write_in_forall(Name))) 
     once(unseen_write(Action, Module, Name)).
 finding(Receiver <- Messages, in(_, class(Class), _), _, attribute(Class, Attribute)) :-
     Receiver == self,
-    leaf(Messages, Message),
+    control_leaf(Messages, Message),
     compound(Message),
     compound_name_arguments(Message, Name, [Attribute|Rest]),
     length(Rest, More),
@@ -133,19 +125,11 @@ may_become_variables(Variables) :-
 without_definition(Pair0, Pair) :-
     ( nonvar(Pair0), Pair0 = Label-_ -> Pair = Label-value(_) ; Pair = Pair0 ).
 
-leaf(Term, Leaf) :-
-    (   nonvar(Term),
-        is_control(Term)
-    ->  arg(_, Term, Part),
-        leaf(Part, Leaf)
-    ;   Leaf = Term
-    ).
-
 definition_in(ext(_, Label, Definition, _), Label, Definition).
 definition_in(over(_, Label, Definition, _), Label, Definition).
 definition_in(object_put(_, Label, Definition, _), Label, Definition).
 definition_in(_ <- Messages, Label, Definition) :-
-    leaf(Messages, Message),
+    control_leaf(Messages, Message),
     nonvar(Message),
     Message = setmethod(Label, Definition).
 definition_in(make_object(Pairs, _), Label, Definition) :-
@@ -184,7 +168,7 @@ variable_name(Variable, Name) :-
 
 % A write is of use if a later goal of the action may see it.
 unseen_write(Action, Module, Name) :-
-    findall(Effect, ( leaf(Action, Goal), effect(Goal, Module, Effect) ), Effects),
+    findall(Effect, ( control_leaf(Action, Goal), effect(Goal, Module, Effect) ), Effects),
     append(_, [write(Name)|Later], Effects),
     \+ memberchk(read, Later).
 
@@ -199,7 +183,7 @@ effect(Goal, Module, Effect) :-
     ),
     is_oolong_goal(Module, Goal),
     !,
-    leaf(Messages, Message),
+    control_leaf(Messages, Message),
     (   callable(Message),
         functor(Message, Name, _),
         memberchk(Name, [setval, setvalc, delete, deactivate, setmethod, new, newObject, newCObject])

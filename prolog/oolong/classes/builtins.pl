@@ -3,6 +3,7 @@
             reads_the_past/1
           ]).
 :- use_module(classification).
+:- use_module('../base/apart').
 :- use_module('../base/current').
 :- use_module('../base/native').
 :- use_module(receivers).
@@ -26,18 +27,18 @@ They come after all declared methods, so any class can override them.
 builtin(class, newObject(O, Inits), Mode, Self, new(Mode, Self, O, Inits)).
 builtin(class, new(O, Inits), _, _, to_self(newObject(O, Inits))).
 builtin(class, newCObject(O, Inits), _, _, (to_self(newObject(O, Inits)), classify(O))).
-builtin(class, instance(O), _, #Class, class_instance(Class, O)).
+builtin(class, instance(O), _, #Class, at_any_depth(class_instance(Class, O))).
 builtin(instance, setval(A, V), Mode, Self, set(Mode, Self, A, V)).
 builtin(instance, setval(A, V, Date), Mode, Self, set(Mode, Self, A, V, Date)).
 builtin(instance, setvalc(A, V), Mode, Self, set_and_classify(Mode, Self, A, V, _)).
 builtin(instance, setvalc(A, V, Date), Mode, Self, set_and_classify(Mode, Self, A, V, Date)).
 builtin(instance, getval(A, V), Mode, Self, get(Mode, Self, A, V)).
 builtin(instance, getval(A, V, Date), Mode, Self, get(Mode, Self, A, V, Date)).
-builtin(instance, getv(A, V), Mode, Self, get_version(Mode, Self, A, V, _)).
-builtin(instance, getv(A, V, Date), Mode, Self, get_version(Mode, Self, A, V, Date)).
+builtin(instance, getv(A, V), Mode, Self, at_any_depth(get_version(Mode, Self, A, V, _))).
+builtin(instance, getv(A, V, Date), Mode, Self, at_any_depth(get_version(Mode, Self, A, V, Date))).
 builtin(instance, delete(A), Mode, Self, set(Mode, Self, A, _)).
-builtin(instance, deactivate, _, Self, deactivate_instance(Self)).
-builtin(instance, setmethod(Label, Def), _, Self, set_method(Self, Label, Def)).
+builtin(instance, deactivate, _, Self, at_any_depth(deactivate_instance(Self))).
+builtin(instance, setmethod(Label, Def), _, Self, at_any_depth(set_method(Self, Label, Def))).
 builtin(instance, display, _, Self, display_instance(Self)).
 
 %!  reads_the_past(+Message:callable) is semidet.
@@ -54,7 +55,7 @@ new(Mode, Class, Instance, Inits) :-
     quick_new(World, Class, Instance, Inits, Slow),
     (   var(Slow)
     ->  true
-    ;   new_instance(Mode, Class, Instance, Inits)
+    ;   at_any_depth(new_instance(Mode, Class, Instance, Inits))
     ).
 
 set(Mode, Instance, Attribute, Value) :-
@@ -62,7 +63,7 @@ set(Mode, Instance, Attribute, Value) :-
     quick_set(World, Instance, Attribute, Value, Slow),
     (   var(Slow)
     ->  true
-    ;   set_value(Mode, Instance, Attribute, Value, _)
+    ;   at_any_depth(set_value(Mode, Instance, Attribute, Value, _))
     ).
 
 set(Mode, Instance, Attribute, Value, Date) :-
@@ -70,7 +71,7 @@ set(Mode, Instance, Attribute, Value, Date) :-
     quick_set(World, Instance, Attribute, Value, Date, Slow),
     (   var(Slow)
     ->  true
-    ;   set_value(Mode, Instance, Attribute, Value, Date)
+    ;   at_any_depth(set_value(Mode, Instance, Attribute, Value, Date))
     ).
 
 get(Mode, Instance, Attribute, Value) :-
@@ -78,7 +79,7 @@ get(Mode, Instance, Attribute, Value) :-
     quick_get(World, Instance, Attribute, Value, Slow),
     (   var(Slow)
     ->  true
-    ;   get_value(Mode, Instance, Attribute, Value, _)
+    ;   at_any_depth(get_value(Mode, Instance, Attribute, Value, _))
     ).
 
 get(Mode, Instance, Attribute, Value, Date) :-
@@ -86,7 +87,7 @@ get(Mode, Instance, Attribute, Value, Date) :-
     quick_get(World, Instance, Attribute, Value, Date, Slow),
     (   var(Slow)
     ->  true
-    ;   get_value(Mode, Instance, Attribute, Value, Date)
+    ;   at_any_depth(get_value(Mode, Instance, Attribute, Value, Date))
     ).
 
 set_and_classify(Mode, Instance, Attribute, Value, Date) :-

@@ -1,9 +1,9 @@
 :- module(oolong_prelift,
-          [ object_goal/3,
+          [ lifted_operation/3,
             is_local/3
           ]).
-:- use_module('../base/clauses').
 :- use_module('../base/native').
+:- use_module(goals).
 :- use_module(library(apply)).
 :- use_module(library(lists)).
 :- autoload(library(occurs), [occurrences_of_var/3, sub_term/2]).
@@ -15,64 +15,54 @@ The slot must be the one that lifting at run time would give. So the
 quantified variables must be the definition's own, and its goals known.
 */
 
-%!  object_goal(+Goal0:callable, +In:pair, -Goal:callable) is semidet.
+%!  lifted_operation(+Goal:callable, +In:pair, -Operation) is semidet.
 %
-%   Goal does what Goal0, which builds an object, does. In is Module-Clause.
+%   Goal builds an object, and In is Module-Clause. Operation is
+%   build(Native, Closed, Result): the closure Native gives Result, if the
+%   terms in Closed turn out to have no variable for all/1 to take.
 
-object_goal(make_object(Pairs0, Object), In, Goal) :-
+lifted_operation(make_object(Pairs0, Object), In, build(tuned_make(Module, Pairs), Closed, Object)) :-
     !,
     In = Module-_,
     is_list(Pairs0),
-    foldl(lifted_pair(In), Pairs0, Pairs, Goal, oolong_native:object_make(Module, Pairs, Object)).
-object_goal(Goal0, In, Goal) :-
+    foldl(lifted_pair(In), Pairs0, Pairs, Closed, []).
+lifted_operation(Goal, In, build(Put, Closed, New)) :-
     In = Module-_,
-    Goal0 =.. [Name, Object, Label, Definition, New],
-    memberchk(Name-Native, [ext-object_ext, over-object_over, object_put-object_ext_or_over]),
-    Put =.. [Native, Module, Object, Label, Slot, New],
-    lifted(In, Label, Definition, Slot, Goal, oolong_native:Put).
+    Goal =.. [Name, Object, Label, Definition, New],
+    memberchk(Name-Native, [ext-tuned_ext, over-tuned_over, object_put-tuned_put]),
+    Put =.. [Native, Module, Object, Label, Slot],
+    lifted(In, Label, Definition, Slot, Closed, []).
 
-lifted_pair(In, Pair0, Label-Slot, Goal, Rest) :-
+lifted_pair(In, Pair0, Label-Slot, Closed, Rest) :-
     nonvar(Pair0),
     Pair0 = Label-Definition,
-    lifted(In, Label, Definition, Slot, Goal, Rest).
+    lifted(In, Label, Definition, Slot, Closed, Rest).
 
 % all/1 takes whatever is unbound when it runs, so the clause must look first.
-lifted(Module-Clause, Label, Definition, Slot, Goal, Rest) :-
+lifted(Module-Clause, Label, Definition, Slot, Closed, Rest) :-
     (   atom(Label),
         \+ subsumes_term(value(_), Definition),
         has_known_goals(Definition),
         forall(bound_variable(Definition, Variable), is_local(Clause, Definition, Variable)),
         term_variables(Definition, Variables),
         exclude(is_local(Clause, Definition), Variables, Shared),
-        catch(lift_definition(Module, Label, Definition, Shared, Lifted), error(_, _), fail)
-    ->  (   Shared \== [],
-            sub_term(Part, Definition),
+        catch(lift_definition(Module, Label, Definition, Shared, Slot), error(_, _), fail)
+    ->  (   sub_term(Part, Definition),
             subsumes_term(all(_), Part)
-        ->  foldl(and_closed, Shared, true, Closed),
-            Goal = (( Closed -> Slot = Lifted ; Slot = Definition ), Rest)
-        ;   Slot = Lifted,
-            Goal = Rest
+        ->  append(Shared, Rest, Closed)
+        ;   Closed = Rest
         )
     ;   Slot = Definition,
-        Goal = Rest
+        Closed = Rest
     ).
-
-and_closed(Variable, Before, (Before, oolong_native:is_closed(Variable))).
 
 has_known_goals(Definition) :-
     \+ ( sub_term(Rule, Definition),
          subsumes_term((_ :- _), Rule),
          arg(2, Rule, Body),
-         has_unknown_goal(Body)
+         control_leaf(Body, Goal),
+         ( var(Goal) ; Goal = '|'(_, _) )
        ).
-
-has_unknown_goal(Goal) :-
-    (   var(Goal)
-    ->  true
-    ;   ( is_control(Goal) ; Goal = '|'(_, _) ),
-        arg(_, Goal, Part),
-        has_unknown_goal(Part)
-    ).
 
 bound_variable(Definition, Variable) :-
     sub_term(Binder, Definition),

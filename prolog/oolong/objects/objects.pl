@@ -7,7 +7,7 @@
             is_object/1,
             alpha_unify/2
           ]).
-:- use_module('../compiler/linking/methods').
+:- use_module('../base/clauses').
 :- use_module('../base/native').
 :- use_module('../base/syntax').
 :- use_module(library(error)).

@@ -5,7 +5,6 @@
 :- use_module(assumable).
 :- use_module('../base/clauses').
 :- use_module('../base/current').
-:- use_module('../compiler/linking/methods').
 :- use_module('../base/native').
 :- use_module('../base/syntax').
 :- use_module(library(apply)).

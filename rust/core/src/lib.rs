@@ -1,6 +1,7 @@
 //! Oolong's data structures and algorithms, with no knowledge of SWI-Prolog.
 #![forbid(unsafe_code)]
 
+pub mod arithmetic;
 mod bitset;
 mod chunked;
 pub mod context;

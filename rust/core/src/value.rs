@@ -23,39 +23,7 @@ pub enum Value {
     Term(TermId),
 }
 
-#[derive(Clone, Copy)]
-pub enum Sign {
-    Plus,
-    Minus,
-}
-
 impl Value {
-    /// The sum or difference of two numbers, unless the host's arithmetic must decide it: on
-    /// overflow, underflow, or an integer that a float would round.
-    #[inline(always)]
-    pub fn sum(self, sign: Sign, other: Value) -> Option<Value> {
-        match (self, sign, other) {
-            (Value::Int(a), Sign::Plus, Value::Int(b)) => a.checked_add(b).map(Value::Int),
-            (Value::Int(a), Sign::Minus, Value::Int(b)) => a.checked_sub(b).map(Value::Int),
-            _ => {
-                let (a, b) = (self.exact_float()?, other.exact_float()?);
-                let sum = match sign {
-                    Sign::Plus => a + b,
-                    Sign::Minus => a - b,
-                };
-                sum.is_normal().then_some(Value::Float(sum.to_bits()))
-            }
-        }
-    }
-
-    fn exact_float(self) -> Option<f64> {
-        match self {
-            Value::Float(bits) => Some(f64::from_bits(bits)),
-            Value::Int(n) => i32::try_from(n).ok().map(f64::from),
-            _ => None,
-        }
-    }
-
     /// A tag of three bits and a payload, which the log and the slots store apart.
     #[inline]
     pub(crate) fn pack(self) -> (u8, u64) {

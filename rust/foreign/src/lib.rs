@@ -21,7 +21,10 @@ pub extern "C" fn install_oolong() {
 fn install() {
     predicates::classes::install();
     predicates::instances::install();
+    predicates::links::install();
     predicates::objects::install();
+    predicates::runs::install();
+    predicates::tuned::install();
     predicates::resources::install();
     predicates::search::install();
     predicates::terms::install();

@@ -10,6 +10,8 @@
           ]).
 :- use_module('../../classes/builtins').
 :- use_module('../../base/current').
+:- use_module('../../base/clauses').
+:- use_module(forms).
 :- use_module(methods).
 :- use_module('../../base/native').
 :- use_module('../../classes/receivers').
@@ -18,6 +20,7 @@
 :- use_module(library(error)).
 :- use_module(library(lists)).
 :- set_prolog_flag(generate_debug_info, false).
+:- set_prolog_flag(optimise, true).
 
 /** <module> Sending messages
 
@@ -45,11 +48,16 @@ New = 5, Old = 1.
 
 Receiver <- Message :-
     b_getval('$oolong_world', World),
-    route(World, Receiver, Message, Key),
+    route(World, Receiver, Message, Key, Detail),
     (   var(Key)
     ->  context_module(Module),
         deliver(Message, Receiver, how(Module, all, own))
-    ;   method(Key, Receiver, Message)
+    ;   Key == 0
+    ->  true
+    ;   Key > 0
+    ->  message(Key, Receiver, Message, World, Detail)
+    ;   context_module(Module),
+        routed(Key, Receiver, Message, World, Detail, Module)
     ).
 
 %!  <<-(+Receiver, +Message:callable) is nondet.
@@ -66,11 +74,14 @@ Receiver <<- Message :-
 
 send(Receiver, Message) :-
     b_getval('$oolong_world', World),
-    route(World, Receiver, Message, Key),
+    route(World, Receiver, Message, Key, Detail),
     (   var(Key)
     ->  context_module(Module),
         send_one(Message, Receiver, how(Module, all, own))
-    ;   method(Key, Receiver, Message)
+    ;   Key > 0
+    ->  message(Key, Receiver, Message, World, Detail)
+    ;   context_module(Module),
+        routed(Key, Receiver, Message, World, Detail, Module)
     ).
 
 %!  send(+Receiver, +Message:callable, ?Result) is nondet.
@@ -138,7 +149,7 @@ setval(Instance, Attribute, Value, Date) :-
     ;   Instance <- setval(Attribute, Value, Date)
     ).
 
-% How is how(SendersModule, Mode, Start), with Mode and Start as in message_key/5.
+% How is how(SendersModule, Mode, Start), with Mode and Start as in message_target/5.
 deliver(Message, _, _) :-
     var(Message),
     !,
@@ -168,35 +179,56 @@ deliver(\+ Message, Receiver, How) :-
     \+ part(Message, Receiver, How).
 deliver(Where:Message, Receiver, How0) :-
     !,
-    starting_at(Where, How0, How),
+    untraced(starting_at(Where, How0, How)),
     deliver(Message, Receiver, How).
 deliver(Message, Receiver, How) :-
-    (   untraced(find_method(Message, Receiver, How, Key, Sent))
-    ->  method(Key, Receiver, Sent)
-    ;   unknown_method(Message, Receiver)
+    untraced(find_method(Message, Receiver, How, Target)),
+    (   Target == none
+    ->  untraced(unknown_method(Message, Receiver))
+    ;   run_target(Target, Receiver, Message, How)
     ).
 
+routed(Key, Receiver, Message, World, Detail, Sender) :-
+    (   Key > 0
+    ->  message(Key, Receiver, Message, World, Detail)
+    ;   Key < 0
+    ->  Positive is -Key,
+        message(Positive, Receiver, Message, World, Sender)
+    ;   true
+    ).
+
+run_target(slot(Slot), Receiver, Message, _) :-
+    slot_method(Slot, Receiver, Message).
+run_target(key(Key, Wants), Receiver, Message, how(Sender, _, _)) :-
+    current_world(World),
+    ( Wants == sender -> Detail = Sender ; true ),
+    message(Key, Receiver, Message, World, Detail).
+
 part(Message, Receiver, How) :-
-    (   How = how(_, all, own),
-        b_getval('$oolong_world', World),
-        route(World, Receiver, Message, Key),
-        nonvar(Key)
-    ->  method(Key, Receiver, Message)
-    ;   deliver(Message, Receiver, How)
+    (   How = how(Sender, all, own)
+    ->  b_getval('$oolong_world', World),
+        route(World, Receiver, Message, Key, Detail)
+    ;   true
+    ),
+    (   var(Key)
+    ->  deliver(Message, Receiver, How)
+    ;   routed(Key, Receiver, Message, World, Detail, Sender)
     ).
 
 send_one(Message, Receiver, How0) :-
     (   nonvar(Message),
         Message = Where:Plain
-    ->  starting_at(Where, How0, How),
+    ->  untraced(starting_at(Where, How0, How)),
         send_one(Plain, Receiver, How)
-    ;   untraced(find_method(Message, Receiver, How0, Key, Sent))
-    ->  method(Key, Receiver, Sent)
+    ;   untraced(find_method(Message, Receiver, How0, Target)),
+        run_target(Target, Receiver, Message, How0)
     ).
 
 starting_at(Where, how(Module, Mode, _), how(Module, Mode, Start)) :-
     (   var(Where)
     ->  instantiation_error(Where)
+    ;   Where == super(#[])
+    ->  Start = after([])
     ;   Where = super(Owner)
     ->  named_owner(Owner, Kind),
         arg(1, Kind, Name),
@@ -216,19 +248,15 @@ named_owner(Term, Kind) :-
     ;   type_error(class, Term)
     ).
 
-find_method(Message, Receiver, how(Module, Mode, Start), Key, Sent) :-
+find_method(Message, Receiver, how(_, Mode, Start), Target) :-
     receiver(Receiver, Kind),
     selector(Message, Name, Arity),
     (   Kind = instance(_, false, _),
         \+ reads_the_past(Message)
     ->  throw(error(existence_error(object, Receiver), context(_, 'it is deactivated')))
-    ;   message_key(Kind, Start, Mode, Name/Arity, Key)
-    ),
-    (   Message = setmethod(Label, Definition),
-        Kind = instance(_, _, _)
-    ->  strip_module(Module:Definition, Home, Plain),
-        Sent = setmethod(Label, Home:Plain)
-    ;   Sent = Message
+    ;   message_target(Kind, Start, Mode, Name/Arity, Found)
+    ->  Target = Found
+    ;   Target = none
     ).
 
 unknown_method(true, _) :-

@@ -1,168 +1,77 @@
 :- module(oolong_methods,
-          [ method/3,
-            method_key/4,
-            slot_answers/2,
+          [ message/5,
+            method_key/2,
             method_goal/4,
             method_head/4,
-            selector/3,
-            disjunction/2
+            goal_in/3,
+            with_optimise/2
           ]).
-:- use_module('../../base/native').
+:- use_module('../../base/apart').
+:- use_module('../../base/clauses').
 :- use_module('../../base/syntax').
-:- use_module(library(apply)).
-:- use_module(library(error)).
 :- use_module(library(lists)).
 :- set_prolog_flag(generate_debug_info, false).
 
-/** <module> Methods as compiled clauses
+/** <module> The clauses that messages end in
 
-Every message ends in method/3, whose first argument selects one clause:
-a number for the methods of classes and units, or the slot of a value
-object. Clauses are only added, so a key that a thread holds stays good.
+A _key_ selects one clause of message/5 by its first argument, and one of
+method/N, which compiled code calls with the arguments of the message spread
+out: method(Key, Argument..., Self, World, Detail). Clauses are only added, and
+no key is used twice, so a key that a thread holds stays good.
 */
 
-%!  method(+Key, +Self, +Message:callable) is nondet.
-
-:- dynamic method/3.
-:- dynamic known_key/2.                 % Hash, Key
-:- '$hide'(method/3).
-:- public last_match/5.
-
-method(value(Value), _, Message) :-
-    compound(Message),
-    compound_name_arguments(Message, _, [Value]).
-
-%!  method_key(-Self, +Message:callable, +Body:callable, -Key:nonneg) is det.
+%!  message(+Key:positive_integer, +Self, +Message:callable, +World, ?Detail) is nondet.
 %
-%   Key runs Body, which may use Self and the variables of Message.
+%   Detail is what the route wants: Self's place or slot, or the sender's module.
 
-method_key(Self, Message, Body, Key) :-
-    (   atom(Message)
-    ->  true                            % It may arrive as name().
-    ;   Pattern = Message
-    ),
-    variant_sha1(Self-Pattern-Body, Hash),
+:- multifile message/5, known_key/2.    % Hash, Key
+:- '$hide'(message/5).
+:- forall(between(4, 20, Arity), ( multifile(method/Arity), '$hide'(method/Arity) )).
+:- meta_predicate with_optimise(+, 0).
+:- public call_in/2.
+
+%!  method_key(+Entry, -Key:positive_integer) is det.
+%
+%   Entry is entry(Self, Message, World, Detail, Body), and Key runs Body.
+
+method_key(Entry, Key) :-
+    variant_sha1(Entry, Hash),
     (   known_key(Hash, Key)
     ->  true
-    ;   predicate_property(method(_, _, _), number_of_clauses(Key)),
-        add_clause(method(Key, Self, Pattern), Body),
-        assertz(known_key(Hash, Key))
+    ;   flag('$oolong_key', Last, Last+1),
+        Key is Last+1,
+        forall(entry_clause(Entry, Key, Clause), add_static(oolong_methods:Clause, 'oolong keys', none)),
+        add_static(oolong_methods:known_key(Hash, Key), 'oolong keys', none)
     ).
 
-% Optimised arithmetic refuses some goals that should raise only when they run.
-add_clause(Head, Body) :-
-    current_prolog_flag(optimise, Old),
-    (   catch(setup_call_cleanup(set_prolog_flag(optimise, true),
-                                 assertz((Head :- Body)),
-                                 set_prolog_flag(optimise, Old)),
-              error(_, _),
-              fail)
-    ->  true
-    ;   setup_call_cleanup(set_prolog_flag(optimise, false),
-                           assertz((Head :- Body)),
-                           set_prolog_flag(optimise, Old))
-    ).
+entry_clause(entry(Self, Message, World, Detail, Body), Key, (Head :- Body)) :-
+    ( atom(Message) -> true ; Pattern = Message ),      % It may arrive as name().
+    Head = message(Key, Self, Pattern, World, Detail).
+entry_clause(entry(Self, Message, World, Detail, Body), Key, (Head :- Body)) :-
+    with_arguments(Message, [Self, World, Detail], Longer),
+    Longer =.. [_|Arguments],
+    Head =.. [method, Key|Arguments],
+    functor(Head, _, Arity),
+    Arity =< 20.
 
-%!  slot_answers(+Slot, ?Arity:nonneg) is nondet.
+%!  goal_in(+Module:atom, +Goal0:callable, -Goal:callable) is det.
 %
-%   Slot has a method of this arity, and is now a key of method/3.
+%   Goal calls Goal0 in Module, and may stand in a clause that outlives Module.
 
-slot_answers(Slot, Arity) :-
-    (   slot_compiled(Slot, Arities)
-    ->  true
-    ;   with_mutex(oolong, sig_atomic(compile_form(Slot, Arities)))
-    ),
-    ( var(Arity) -> member(Arity, Arities) ; memberchk(Arity, Arities) ).
-
-compile_form(Slot, Arities) :-
-    functor(Slot, Name, Captures),
-    functor(Form, Name, Captures),
-    slot_definition(Form, Qualified),
-    strip_module(user:Qualified, Module, Definition),
-    phrase(alternatives(Definition, Module), Alternatives),
-    findall(Arity, ( member(rule(_, Head, _), Alternatives), selector(Head, _, Arity) ), All),
-    sort(All, Arities),
-    (   known_key(Name, _)              % From a saved state, or another thread.
-    ->  true
-    ;   form_clause(Alternatives, Self, Message, Body),
-        add_clause(method(Form, Self, Message), Body),
-        assertz(known_key(Name, form))
-    ),
-    slot_compiled(Form, Arities).
-
-% A form's binders have variables of their own, so dropping them renames nothing.
-alternatives(Definition, _) -->
-    { var(Definition) },
-    !,
-    { type_error(definition, Definition) }.
-alternatives(all(_, Definition), Module) -->
-    !,
-    alternatives(Definition, Module).
-alternatives((Left & Right), Module) -->
-    !,
-    alternatives(Left, Module),
-    alternatives(Right, Module).
-alternatives(value(Value), _) -->
-    !,
-    [rule(_, value(Value), field)].
-alternatives((Self::Head :- Body), Module) -->
-    !,
-    [rule(Self, Head, Module:Body)].
-alternatives(Self::Head, _) -->
-    !,
-    [rule(Self, Head, true)].
-alternatives(Definition, _) -->
-    { type_error(definition, Definition) }.
-
-% What a form captures is no constant of its clause, so Prolog cannot index
-% its alternatives. Looking ahead leaves no choicepoint after the last match.
-form_clause([rule(Self, Head, Body)], Self, Head, Body) :-
-    Body \== field,
-    !.
-form_clause(Alternatives, Self, Message, Body) :-
-    maplist(pattern, Alternatives, Patterns),
-    foldl(branch(Self-Arguments, Last), Alternatives, Branches, 1, _),
-    disjunction(Branches, Choice),
-    Body = ( Message =.. [_|Arguments],
-             last_match(Patterns, Self-Arguments, 1, none, Last),
-             Choice
-           ).
-
-pattern(rule(Self, Head, _), Self-Arguments) :-
-    Head =.. [_|Arguments].
-
-branch(Call, Last, Rule, ((Last == N -> ! ; true), Call = Pattern, Goal), N, Next) :-
-    pattern(Rule, Pattern),
-    arg(3, Rule, Body),
-    ( Body == field -> Goal = true ; Goal = Body ),
-    Next is N+1.
-
-last_match([], _, _, Last, Last) :-
-    Last \== none.
-last_match([Pattern|Patterns], Call, N, Last0, Last) :-
-    (   unifiable(Pattern, Call, _)
-    ->  Last1 = N
-    ;   Last1 = Last0
-    ),
-    Next is N+1,
-    last_match(Patterns, Call, Next, Last1, Last).
-
-%!  disjunction(+Goals:list, -Goal:callable) is semidet.
-
-disjunction([Goal], Goal) :-
-    !.
-disjunction([Goal|Goals], (Goal ; Rest)) :-
-    disjunction(Goals, Rest).
-
-%!  selector(+Message:callable, -Name:atom, -Arity:nonneg) is det.
-
-selector(Message, Name, Arity) :-
-    (   compound(Message)
-    ->  compound_name_arity(Message, Name, Arity)
-    ;   must_be(callable, Message),
-        Name = Message,
-        Arity = 0
+goal_in(Module, Goal0, Goal) :-
+    (   module_property(Module, class(temporary))
+    ->  Goal = oolong_methods:call_in(Module, Goal0)
+    ;   Goal = Module:Goal0
     ).
+
+call_in(Module, Goal) :-
+    call(Module:Goal).
+
+%!  with_optimise(+Optimise:boolean, :Goal) is semidet.
+
+with_optimise(Optimise, Goal) :-
+    current_prolog_flag(optimise, Old),
+    setup_call_cleanup(set_prolog_flag(optimise, Optimise), once(Goal), set_prolog_flag(optimise, Old)).
 
 %!  method_goal(+Class:atom, +Message:callable, ?Self, -Goal:callable) is det.
 %!  method_head(+Goal:callable, -Class:atom, -Message:callable, -Self) is nondet.

@@ -1,38 +1,42 @@
 :- module(oolong_routes,
-          [ message_key/5
+          [ message_target/5
           ]).
-:- use_module('../../classes/attributes').
-:- use_module('../../classes/builtins').
-:- use_module(compose).
-:- use_module('../../classes/hierarchy').
-:- use_module(methods).
 :- use_module('../../base/native').
 :- use_module('../../base/registry').
-:- use_module('../specialise').
-:- use_module('../../base/syntax').
+:- use_module('../../classes/hierarchy').
+:- use_module(answers).
+:- use_module(copies).
+:- use_module(forms).
+:- use_module(methods).
 :- use_module(library(apply)).
-:- use_module(library(lists)).
 :- set_prolog_flag(generate_debug_info, false).
 
-/** <module> Finding the method that answers a message
+/** <module> Linking a message to its method
 
-The answer is a key of method/3. The core remembers the keys of ordinary
-messages as _routes_, so this runs once for each class and selector.
+The core remembers the keys of ordinary messages as _routes_, so for those
+this runs once for each class and selector.
 */
 
-%!  message_key(+Receiver, +Start, +Mode, +Selector, -Key) is semidet.
+%!  message_target(+Receiver, +Start, +Mode, +Selector, -Target) is semidet.
 %
 %   Receiver is a kind, as receiver/2 gives. The search starts at the
-%   receiver's `own` methods, at(Kind) another's, or after(Owner).
+%   receiver's `own` methods, at(Kind) another's, or after(Owner). Target is
+%   slot(Slot) or key(Key, Wants), and Wants is `sender`, `place` or `nothing`.
 
-message_key(Receiver, Start, Mode, Selector, Key) :-
+message_target(Receiver, Start, Mode, Selector, Target) :-
     ( Start == own -> Where = at(Receiver) ; Where = Start ),
     (   own_slot(Where, Selector, Slot)
-    ->  Key = Slot
-    ;   owner(Receiver, Self),
-        search_start(Where, Self, From),
-        linked(key(Self, From, Mode, Selector), Key, link_key(Self, From, Mode, Selector, Key)),
-        Key \== none
+    ->  Target = slot(Slot),
+        (   Start-Receiver = own-object(_)
+        ->  linked(object_route(Selector), _, link_objects(Selector))
+        ;   true
+        )
+    ;   owner(Receiver, Owner),
+        search_start(Where, Owner, From),
+        Send = send(Owner, From, Mode, Selector),
+        ( Receiver = instance(_, _, value(_)) -> State = altered ; State = intact ),
+        linked(target(Send, State), Target, link_send(Send, State, Target)),
+        Target \== none
     ).
 
 own_slot(at(Kind), Name/Arity, Slot) :-
@@ -52,67 +56,62 @@ search_start(at(Kind), _, from(Name)) :-
     owner(Kind, Owner),
     compound(Owner),
     arg(1, Owner, Name).
-search_start(after(Owner), Self, after(Owner, Heir)) :-
-    (   compound(Self),
-        arg(1, Self, Heir),
-        inherits(Heir, Owner)
-    ->  true
-    ;   Heir = Owner
+search_start(after(Above), Owner, From) :-
+    (   Above == []                     % From an instance's own method.
+    ->  Owner = instance(Class),
+        From = from(Class)
+    ;   compound(Owner),
+        arg(1, Owner, Heir),
+        inherits(Heir, Above)
+    ->  From = after(Above, Heir)
+    ;   From = after(Above, Above)
     ).
 
-link_key(Owner, From, Mode, Name/Arity, Key) :-
+link_objects(Name/Arity) :-
     functor(Message, Name, Arity),
-    (   answer(Owner, From, Mode, Self, Message, Goal)
-    ->  method_key(Self, Message, Goal, Key),
-        (   is_ordinary(Owner, From, Mode, Message)
-        ->  Owner =.. [Side, Class],
-            specialised(Side, Class, Self, Goal, Body),
-            method_key(Self, Message, Body, Routed),
-            ( Side == instance -> ToInstance = true ; ToInstance = false ),
-            define_route(Class, ToInstance, Message, Routed)
+    method_key(entry(Self, Message, _, Slot, oolong_forms:slot_method(Slot, Self, Message)), Key),
+    define_route(object, [], Name, Arity, Key, nothing).
+
+link_send(Send, State, Target) :-
+    Send = send(Owner, From, Mode, Name/Arity),
+    functor(Message, Name, Arity),
+    (   entry(Send, State, Message, Entry, Wants)
+    ->  method_key(Entry, Key),
+        Target = key(Key, Wants),
+        (   Owner =.. [Side, Class],
+            From-Mode-State == from(Class)-all-intact
+        ->  define_route(Side, Class, Name, Arity, Key, Wants)
         ;   true
         )
-    ;   Key = none
+    ;   Target = none
     ).
 
-% setmethod/2 has no route, because its definition needs the sender's module.
-is_ordinary(Owner, from(Name), all, Message) :-
-    compound(Owner),
-    arg(1, Owner, Name),
-    Message \= setmethod(_, _).
-
-answer(Owner, From, Mode, Self, Message, Goal) :-
-    selector(Message, Name, Arity),
-    definitions(From, Mode, Name/Arity, Definitions),
-    (   Definitions == []
-    ->  builtin_answer(Owner, Mode, Self, Message, Goal)
-    ;   arg(1, From, Start),
-        maplist(definition_goal(Owner, Self, Start, Message), Definitions, Goals),
-        disjunction(Goals, Goal)
+entry(Send, State, Message, entry(Self, Message, World, Detail, Body), Wants) :-
+    (   send_modes(Send, Modes)
+    ->  Message =.. [Name|Arguments],
+        foldl(qualified(Detail), Modes, Arguments, Qualified, Body, Call),
+        Sent =.. [Name|Qualified],
+        call_of(Send, State, Self, Sent, World, _, Call, _),
+        Wants = sender
+    ;   call_of(Send, State, Self, Message, World, Detail, Body, Wants)
     ).
 
-definition_goal(Owner, Self, Start, Message, Definer-Module, Goal) :-
-    (   declared_kind(Definer, class)
-    ->  method_goal(Definer, Message, Self, Plain),
-        Goal = Module:Plain
-    ;   unit_goal(Owner, Self, Start, Definer-Module, Message, Goal)
+qualified(Sender, Mode, Argument, Qualified, Body, Rest) :-
+    (   ( integer(Mode) ; memberchk(Mode, [:, ^, //]) )
+    ->  Body = ( strip_module(Sender:Argument, Module, Plain), Rest ),
+        Qualified = Module:Plain
+    ;   Qualified-Body = Argument-Rest
     ).
 
-builtin_answer(unit(Unit), _, _, Message, Module:Message) :-
-    !,
-    memberchk(Message, [phrase(_, _), phrase(_, _, _)]),
-    unit_module(Unit, Module).
-builtin_answer(Owner, Mode, Self, Message, Goal) :-
-    Owner =.. [Side, Class],
-    once(builtin(Side, Message, Mode, Self, Builtin)),
-    class_fields(Class, _),
-    builtin_goal(Builtin, Class, Mode, Self, Goal).
-
-builtin_goal((First, Second), Class, Mode, Self, (Goal1, Goal2)) :-
-    !,
-    builtin_goal(First, Class, Mode, Self, Goal1),
-    builtin_goal(Second, Class, Mode, Self, Goal2).
-builtin_goal(to_self(Message), Class, Mode, Self, Goal) :-
-    !,
-    answer(class(Class), from(Class), Mode, Self, Message, Goal).
-builtin_goal(Goal, _, _, _, oolong_builtins:Goal).
+call_of(Send, State, Self, Message, World, Place, Body, Wants) :-
+    (   copied_method(Send, Self, Message, link(Goal, World, Place, Token), Uses)
+    ->  (   State == intact,
+            memberchk(token, Uses)
+        ->  Body = ( arg(2, World, Holder), arg(1, Holder, Token), Goal )
+        ;   Token = '$oolong altered',
+            Body = Goal
+        ),
+        ( memberchk(place, Uses) -> Wants = place ; Wants = nothing )
+    ;   answer(Send, Self, Message, Body),
+        Wants = nothing
+    ).

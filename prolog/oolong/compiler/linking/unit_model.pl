@@ -2,9 +2,8 @@
           [ unit_model/2
           ]).
 :- use_module('../../base/clauses').
-:- use_module(compose).
+:- use_module('../../units/composition').
 :- use_module('../../classes/hierarchy').
-:- use_module(methods).
 :- use_module('../../base/registry').
 :- use_module('../self').
 :- use_module('../../base/syntax').
@@ -118,9 +117,13 @@ rule_of(Relation, rule(fact(Relation, Head), Goals)) :-
     Fault = error(domain_error(horn_clause, Written), file(File, Line, -1, 0)),
     (   Clause = (_ => _)
     ->  throw(Fault)
-    ;   maplist(bind_self(Writer, Unit, #Self), Bodies, Bound),
+    ;   include(is_own(Self), [self/1, delegate/2], Own),
+        maplist(bind_self(Writer, Unit, #Self, Own), Bodies, Bound),
         phrase(foldl(goals(plain(Writer, Self), Fault), Bound), Goals)
     ).
+
+is_own(Self, Selector) :-
+    definitions(from(Self), all, Selector, [_|_]).
 
 % A goal is the list of the Kind-fact(Relation, Atom) that may prove it.
 goals(_, Fault, Goal) -->

@@ -9,6 +9,7 @@
             name_of/3
           ]).
 :- use_module('../../classes/attributes').
+:- use_module('../../base/apart').
 :- use_module('../../base/current').
 :- use_module('../../classes/hierarchy').
 :- use_module('../../base/native').
@@ -52,24 +53,28 @@ class(Class, Module:Options) :-
 instance(Instance, Class, Inits) :-
     declare_now(instance(Instance, Class, Inits), user).
 
+% Each has a file of its own, so that it can be taken away alone.
 declare_now(Declaration, Module) :-
-    declaration_fact(Declaration, Module, -, Fact),
-    with_mutex(oolong, sig_atomic(replace_fact(Fact))).
+    flag('$oolong_declaration', N, N+1),
+    atom_concat('oolong declaration ', N, File),
+    declaration_fact(Declaration, Module, run_time(File), Fact),
+    apart(with_mutex(oolong_linker, replace_fact(Fact, File))).
 
-replace_fact(Fact) :-
+replace_fact(Fact, File) :-
     Fact =.. [Kind, Name|Details],
     same_length(Details, Any),
-    last(Any, -),
+    last(Any, run_time(Old)),
     Earlier =.. [Kind, Name|Any],
-    findall(Ref, clause(oolong_registry:Earlier, true, Ref), Replaced),
-    assertz(oolong_registry:Fact, New),
-    declarations_changed,
+    findall(Old, oolong_registry:Earlier, Replaced),
+    ( Kind == class_declaration, declared_kind(Name, class) -> Tell = declarations_changed ; Tell = names_added ),
+    add_static(oolong_registry:Fact, File, none),
+    call(Tell),
     catch(check_declaration(Fact), Error,
-          ( erase(New),
-            declarations_changed,
+          ( '$unload_file'(File),
+            call(Tell),
             throw(Error)
           )),
-    maplist(erase, Replaced).
+    maplist('$unload_file', Replaced).
 
 %!  unit(+Unit) is det.
 %!  unit(+Unit, +Options:list) is det.
@@ -95,20 +100,20 @@ unit(Unit, Options) :-
 end_unit :-
     throw(error(context_error(nodirective, end_unit), _)).
 
-%!  declaration_fact(+Declaration, +Module:atom, +Place, -Fact) is det.
+%!  declaration_fact(+Declaration, +Module:atom, +Origin, -Fact) is det.
 %
 %   Fact is the registry's form of a well-formed Declaration.
 
-declaration_fact(Declaration, Module, Place, Fact) :-
+declaration_fact(Declaration, Module, Origin, Fact) :-
     must_be(acyclic, Declaration),
-    fact(Declaration, Module, Place, Fact),
+    fact(Declaration, Module, Origin, Fact),
     (   arg(1, Fact, 'Object')
     ->  permission_error(declare, class, #'Object')
     ;   true
     ).
 
-fact(class(Class, Options), Module, Place,
-     class_declaration(Name, Parents, Fields, Condition, Place)) :-
+fact(class(Class, Options), Module, Origin,
+     class_declaration(Name, Parents, Fields, Condition, Origin)) :-
     name_of(class, Class, Name),
     must_be_options(class_option, Options, [extends, attributes, condition]),
     extended(class, Options, Given),
@@ -123,12 +128,12 @@ fact(class(Class, Options), Module, Place,
         Condition = condition(Self, Module:Goal)
     ;   Condition = none
     ).
-fact(instance(Instance, Class, Inits), _, Place,
-     instance_declaration(Name, ClassName, Inits, Place)) :-
+fact(instance(Instance, Class, Inits), _, Origin,
+     instance_declaration(Name, ClassName, Inits, Origin)) :-
     name_of(instance, Instance, Name),
     name_of(class, Class, ClassName),
     must_be(list, Inits).
-fact(unit(Unit, Options), _, Place, unit_declaration(Name, Parents, Binding, Place)) :-
+fact(unit(Unit, Options), _, Origin, unit_declaration(Name, Parents, Binding, Origin)) :-
     name_of(unit, Unit, Name),
     must_be_options(unit_option, Options, [extends, inheritance]),
     extended(unit, Options, Parents),

@@ -1,21 +1,21 @@
 :- module(oolong_expand, []).
-:- use_module('../../resources/assumable').
-:- use_module('../../base/clauses').
-:- use_module(importers).
-:- use_module('../inline').
-:- use_module('../../checker/lint').
-:- use_module(load_classes).
-:- use_module(load_units).
 :- use_module('../../base/registry').
+:- use_module('../../base/clauses').
 :- use_module('../../base/report').
-:- use_module(shelves).
 :- use_module('../../base/syntax').
+:- use_module('../../resources/assumable').
+:- use_module(importers).
+:- use_module(load_classes).
+:- use_module(load_clauses).
+:- use_module(load_units).
+:- use_module(shelves).
+:- use_module(library(lists)).
 :- set_prolog_flag(generate_debug_info, false).
 
-/** <module> Oolong's hooks into the loader
+/** <module> Oolong's hook into the loader
 
-Term expansion takes declarations, methods and units. Other clauses are
-only looked at, and left for other libraries to expand.
+It takes declarations, methods, the terms of units, and the clauses that the
+compiler has work in. Any other term is left as it is.
 */
 
 expand(begin_of_file, _, _) :-
@@ -23,52 +23,66 @@ expand(begin_of_file, _, _) :-
     start_afresh,
     loading_source(Source),
     forget_shelves(Source),
+    end_clauses(Source),
     prolog_load_context(reloading, true),
     % What the file declared is gone now, and perhaps for good.
     declarations_changed,
     initialization(oolong_registry:declarations_changed),
     fail.
-expand(end_of_file, _, _) :-
+expand(end_of_file, Module, _) :-
     !,
     start_afresh,
     loading_source(Source),
     close_open_unit(Source),
+    check_claims(Module),
     run_end_of_file_checks(Source),
     end_declarations(Source),
     seal_assumables(Source),
     forget_shelves(Source),
+    end_clauses(Source),
     fail.
-expand((:- Directive), Module, Terms) :-
+expand(Term, Module, Terms) :-
+    ( Term = (:- Directive) ; Term = (?- Directive) ),
     !,
     callable(Directive),
-    call_cleanup(once(directive(Directive, Module, Declared)), start_afresh),
+    check_claims(Module),
+    call_cleanup(once(directive(Term, Directive, Module, Declared)),
+                 ( start_afresh, note_directive(Term) )),
     shelved(Declared, Terms).
 expand(Term, Module, Terms) :-
     imports_oolong(Module),
     (   is_method(Term)
     ->  method_terms(Term, Module, Terms)
-    ;   open_unit(Module, Unit),
-        unit_terms(Term, Unit, Module, Declared)
-    ->  shelved(Declared, Terms)
-    ;   is_loading,
-        \+ Term = (_ --> _),
-        lint_clause(Module, none, Term),
-        fail
+    ;   open_unit(Module, Unit)
+    ->  unit_terms(Term, Unit, Module, Declared),
+        shelved(Declared, Terms)
+    ;   ( Term = (_ --> _) -> true ; clause_read(Module, none, Term) ),
+        clause_terms(Term, Module, Terms)
     ).
 
 start_afresh :-
     forget_importers,
     interrupt_methods.
 
-directive(Directive, Module, Terms) :-
+directive(_, Directive, Module, Terms) :-
     is_declaration(Directive),
     imports_oolong(Module),
     is_oolong_goal(Module, Directive),
     !,
     declaration(Directive, Module, Terms).
-directive(Directive, Module, Terms) :-
+directive(_, meta_predicate(Specs), Module, Terms) :-
+    imports_oolong(Module),
+    modes_terms(Specs, Facts, Others),
+    !,
+    (   Others == []
+    ->  Terms = Facts
+    ;   Rest = (:- meta_predicate(Others)),
+        ( open_unit(Module, Unit) -> unit_terms(Rest, Unit, Module, More) ; More = [Rest] ),
+        append(Facts, More, Terms)
+    ).
+directive(Term, _, Module, Terms) :-
     open_unit(Module, Unit),
-    unit_terms((:- Directive), Unit, Module, Terms).
+    unit_terms(Term, Unit, Module, Terms).
 
 is_declaration(class(_, _)).
 is_declaration(instance(_, _, _)).
@@ -88,34 +102,12 @@ declaration(unit(Unit, Options), Module, Terms) :-
 declaration(Declaration, Module, Terms) :-
     declaration_terms(Declaration, Module, Terms).
 
-% The compiler offers the whole body of a clause before any part of it.
-expand_goal_in(Module, Goal0, Goal) :-
-    (   current_prolog_flag(optimise, true),
-        prolog_load_context(term, Clause),
-        ( Clause = (_ :- Body) ; Clause = (_ => Body) ),
-        same_term(Body, Goal0),
-        imports_oolong(Module),
-        inline_body(Module, Clause, Goal0, Goal),
-        Goal \== Goal0
-    ->  true
-    ;   Goal0 = (_ <- _),
-        imports_oolong(Module),
-        shortcut(Module, Goal0, Goal)
-    ).
-
-:- multifile system:term_expansion/4, system:goal_expansion/2.
-:- dynamic system:term_expansion/4, system:goal_expansion/2.
+:- multifile system:term_expansion/4.
+:- dynamic system:term_expansion/4.
 
 % With the layout, because that hook comes first, and a unit takes `:- table` too.
-system:term_expansion(Term, Layout, Terms, Layout) :-
+system:term_expansion(Term, _, Terms, _) :-
     callable(Term),
+    \+ is_with_others(Term),
     prolog_load_context(module, Module),
     expand(Term, Module, Terms).
-
-system:goal_expansion(Goal0, Goal) :-
-    (   Goal0 = (_ <- _)
-    ->  true
-    ;   current_prolog_flag(optimise, true)
-    ),
-    prolog_load_context(module, Module),
-    expand_goal_in(Module, Goal0, Goal).

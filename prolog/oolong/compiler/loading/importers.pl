@@ -2,7 +2,8 @@
           [ imports_oolong/1,
             forget_importers/0
           ]).
-:- use_module('../linking/compose').
+:- use_module('../../base/syntax').
+:- use_module('../../units/database').
 :- set_prolog_flag(generate_debug_info, false).
 
 /** <module> The modules whose source Oolong may rewrite
@@ -36,6 +37,12 @@ is_importer(Module) :-
 is_importer(Module) :-
     module_property(oolong, file(File)),
     loaded_into(File, Module, [File]).
+% With no threads, SWI-Prolog 9 keeps no record of where a file was loaded.
+is_importer(Module) :-
+    current_prolog_flag(threads, false),
+    '$c_current_predicate'(_, Module:(_ <- _)),
+    '$get_predicate_attribute'(Module:(_ <- _), imported, oolong_dispatch),
+    '$local_op'(_, _, Module:(<<-)).
 is_importer(Module) :-
     import_module(Module, Base),
     (   Base == user

@@ -2,19 +2,20 @@
           [ declaration_terms/3,
             method_terms/3,
             is_method/1,
+            modes_terms/3,
             interrupt_methods/0,
-            end_declarations/1,
-            is_loading/0
+            end_declarations/1
           ]).
 :- use_module('../../base/clauses').
 :- use_module(declare).
-:- use_module('../inline').
-:- use_module('../../checker/lint').
+:- use_module('../compile').
+:- use_module('../goals').
+:- use_module('../recognise').
+:- use_module(load_clauses).
 :- use_module('../linking/methods').
 :- use_module('../../base/registry').
 :- use_module('../../base/report').
 :- use_module('../self').
-:- use_module(shelves).
 :- use_module('../../base/syntax').
 :- use_module(library(apply)).
 :- use_module(library(error)).
@@ -33,21 +34,13 @@ it, such as the methods of a class that was refused, is not reported.
     reported/2.                         % Name, Source
 :- public declare_method/1.
 
-%!  is_loading is semidet.
-%
-%   Terms are being expanded to be loaded, and not for a tool to read.
-
-is_loading :-
-    \+ current_prolog_flag(xref, true),
-    source_location(_, _).
-
 %!  declaration_terms(+Declaration, +Module:atom, -Terms:list) is det.
 %
 %   Terms are empty if Declaration is malformed, which is reported.
 
 declaration_terms(Declaration, Module, Terms) :-
-    ( source_location(File, Line) -> Place = File:Line ; Place = (-) ),
-    catch(declaration_fact(Declaration, Module, Place, Fact), error(Formal, Context), true),
+    ( source_location(File, Line) -> Origin = File:Line ; Origin = (-) ),
+    catch(declaration_fact(Declaration, Module, Origin, Fact), error(Formal, Context), true),
     (   var(Formal)
     ->  Terms = [oolong_registry:Fact, (:- oolong_registry:declarations_changed)],
         (   is_loading
@@ -66,10 +59,10 @@ warn_if_redeclared(Fact) :-
         same_length(Details, Others),
         Earlier =.. [Kind, Name|Others],
         call(oolong_registry:Earlier),
-        append(Before, [Place], Others),
+        append(Before, [Origin], Others),
         append(Now, [_], Details),
         Before \=@= Now
-    ->  print_message(warning, oolong(redeclared(#Name, Place)))
+    ->  print_message(warning, oolong(redeclared(#Name, Origin)))
     ;   true
     ).
 
@@ -121,7 +114,7 @@ method_terms((Left --> Body), Module, Terms) :-
     dcg_translate_rule(Rule, (Head :- Goals)),
     method_terms((Class::Head :- Goals), Module, Terms).
 method_terms(Method, Module, Terms) :-
-    clause_parts(Method, Class::Message, Goals0, Head, Goals, Clause0),
+    clause_parts(Method, Class::Message, Goals0, Head, Goals, Clause),
     name_of(class, Class, Owner),
     selector(Message, Name, Arity),
     (   ( is_control(Message) ; Message = _:_ )
@@ -129,13 +122,51 @@ method_terms(Method, Module, Terms) :-
     ;   method_goal(Owner, Message, Self, Head)
     ),
     maplist(bind_self(Module, Owner, Self), Goals0, Goals),
-    inline_clause(Module, Clause0, Clause),
+    clause_read(Module, class(Owner), Method),
     (   is_loading
-    ->  lint_clause(Module, class(Owner), Method),
-        announce(Owner, Name, Arity, Module, Head)
-    ;   true
-    ),
-    Terms = Clause.
+    ->  announce(Owner, Name, Arity, Module, Head),
+        store_method(Owner, Name/Arity, Module, Clause),
+        Terms = []
+    ;   Terms = Clause
+    ).
+
+% The linker compiles the clause as it is once the expansions of this moment have had it.
+store_method(Owner, Name/Arity, Module, Written) :-
+    '$expand':expand_bodies(Written, _, Clause, _),
+    (   expansion_is_on
+    ->  ( clause_has_work(Module, Clause) -> Use = objects ; Use = nothing ),
+        current_prolog_flag(optimise, Optimise),
+        source_location(File, Line),
+        Source = source(Arity, Use, Optimise, Clause),
+        store_terms([Clause, oolong_registry:method_clause(Name, Owner, Module, Source, File:Line)])
+    ;   store_terms([Clause])
+    ).
+
+%!  modes_terms(+Specs, -Terms:list, -Others:list) is semidet.
+%
+%   Terms declare the methods among the Specs of meta_predicate/1. Fails if
+%   there is none.
+
+modes_terms(Specs, Terms, Others) :-
+    ( is_list(Specs) -> All = Specs ; findall(Spec, control_leaf(Specs, Spec), All) ),
+    partition(subsumes_term(_::_), All, Methods, Others),
+    Methods \== [],
+    foldl(modes_fact, Methods, Terms, [(:- oolong_registry:declarations_changed)]).
+
+modes_fact(Class::Spec, [oolong_registry:method_modes(Owner, Name, Arity, Modes)|Terms], Terms) :-
+    name_of(class, Class, Owner),
+    must_be(compound, Spec),
+    compound_name_arguments(Spec, Name, Modes),
+    length(Modes, Arity),
+    maplist(must_be_mode, Modes),
+    at_end_of_file(must_be_class(Owner, Name/Arity)).
+
+must_be_mode(Mode) :-
+    must_be(nonvar, Mode),
+    (   ( integer(Mode), between(0, 9, Mode) ; memberchk(Mode, [:, ^, //, ?, +, -, *, ++, --, @]) )
+    ->  true
+    ;   domain_error(meta_argument_specifier, Mode)
+    ).
 
 % These need no expansion, which would cost more than the method does.
 announce(Owner, Name, Arity, Module, _) :-
@@ -147,15 +178,15 @@ announce(Owner, Name, Arity, Module, Head) :-
     loading_source(Source),
     (   has_methods(Owner, Source)
     ->  true
-    ;   assertz(has_methods(Owner, Source)),
+    ;   % Another thread may link a method before its last clause is there.
+        ( has_methods(_, Source) -> true ; store_terms([(:- initialization(oolong_registry:declarations_changed))]) ),
+        assertz(has_methods(Owner, Source)),
         at_end_of_file(must_be_class(Owner, Name/Arity))
     ),
     functor(Head, Predicate, Parameters),
-    shelved([ oolong_registry:method_declaration(Owner, Name, Arity, Module),
-              (:- oolong_load_classes:declare_method(Module:Predicate/Parameters))
-            ],
-            Terms),
-    '$compile_aux_clauses'(Terms, Source).
+    store_terms([ oolong_registry:method_declaration(Owner, Name, Arity, Module),
+                  (:- oolong_load_classes:declare_method(Module:Predicate/Parameters))
+                ]).
 
 declare_method(Predicate) :-
     multifile(Predicate),

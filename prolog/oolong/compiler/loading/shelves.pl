@@ -56,8 +56,7 @@ on_shelf(Shelf, Fact, Moved) :-
     compound_name_arguments(Moved, Shelf, Arguments).
 
 declare_shelf(Shelf) :-
-    multifile(oolong_registry:Shelf),
-    dynamic(oolong_registry:Shelf).
+    multifile(oolong_registry:Shelf).
 
 %!  forget_shelves(+Source:atom) is det.
 %

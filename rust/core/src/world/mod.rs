@@ -13,7 +13,7 @@ mod objects;
 mod terms;
 mod tree;
 
-pub use crate::value::{Date, Sign, TermId, Value};
+pub use crate::value::{Date, TermId, Value};
 pub use log::Change;
 pub use objects::{InstanceId, ObjectId, SlotId};
 pub use terms::{Location, Settled};
@@ -113,13 +113,6 @@ impl<H: Host> World<H> {
             }
             self.steps -= 1;
         }
-    }
-
-    /// Whether nothing but entries of the log came after the first `steps` steps, so that the
-    /// instances of then still have their places, and are seen as they were.
-    #[inline]
-    pub fn only_grew_since(&self, steps: u32) -> bool {
-        self.events.last().is_none_or(|event| event.0 <= steps)
     }
 
     /// Names the way in which this world gives places to its instances. No other world has the

@@ -9,7 +9,7 @@ use std::panic::{catch_unwind, AssertUnwindSafe};
 use swipl_fli::*;
 
 /// The running call of a foreign predicate.
-pub struct Call(Terms);
+pub struct Call(pub Terms);
 
 impl Call {
     #[inline]

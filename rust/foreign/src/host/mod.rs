@@ -7,6 +7,7 @@
 //! note says what a block needs beyond that.
 
 mod allocator;
+mod arguments;
 mod atom;
 mod blob;
 mod calls;

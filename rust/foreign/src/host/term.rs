@@ -218,10 +218,11 @@ impl Term {
         pl!(PL_put_chars(self.0, PL_STRING | REP_UTF8, text.len(), text.as_ptr())).or_stop()
     }
 
-    /// Read a term from ASCII text.
+    /// Read a term from UTF-8 text.
     pub fn put_read(self, text: &[u8]) -> Res {
         let text = CString::new(text).map_err(|_| Stop)?;
-        pl!(PL_put_term_from_chars(self.0, CVT_EXCEPTION, usize::MAX, text.as_ptr())).or_stop()
+        let flags = CVT_EXCEPTION | REP_UTF8;
+        pl!(PL_put_term_from_chars(self.0, flags, usize::MAX, text.as_ptr())).or_stop()
     }
 
     #[inline]

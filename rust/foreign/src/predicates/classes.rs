@@ -1,22 +1,17 @@
-//! Defining layouts and routes, and following a route.
+//! Defining the layouts of classes.
 
 use crate::host::{define, Call, OwnedAtom, Prolog, Res, Stop, Term};
-use crate::predicates::objects;
 use crate::terms::errors::type_error;
 use crate::terms::names::{atom, NAMES};
-use crate::world::links::{links, links_mut, GENERATION};
-use crate::world::session::{hidden_attribute, native, Session, Written};
+use crate::world::links::{links, links_mut};
+use crate::world::session::{hidden_attribute, native};
 use oolong_core::schema::{Attribute, Field, Initial, Layout, Type};
 use oolong_core::term::hash::mix;
 use oolong_core::world::Value;
 use oolong_core::{Atom, Host};
-use std::sync::atomic::Ordering::Release;
 
 pub fn install() {
     define(c"define_layout", 5, define_layout);
-    define(c"define_route", 4, define_route);
-    define(c"forget_links", 0, forget_links);
-    define(c"route", 4, route);
 }
 
 /// The attribute of a full name `name(#Class)`, or a hidden one.
@@ -97,41 +92,4 @@ fn define_layout(call: &Call) -> Res {
     );
     links_mut().schema.define(layout);
     Ok(())
-}
-
-/// `define_route(+Owner, +ToInstance, +Message, +Key)`
-fn define_route(call: &Call) -> Res {
-    let [owner, to_instance, message, key] = call.arguments();
-    let route = (keep(owner.need_atom()?), to_instance.is_true(), message.functor().ok_or(Stop)?);
-    let key = key.need_number()?;
-    links_mut().routes.insert(route, key);
-    Ok(())
-}
-
-/// `forget_links`
-fn forget_links(_: &Call) -> Res {
-    let mut links = links_mut();
-    links.schema.invalidate();
-    links.routes.clear();
-    GENERATION.fetch_add(1, Release);
-    Ok(())
-}
-
-/// `route(+World, @Receiver, @Message, -Key)`: the first argument of the clause of `method/3`
-/// that answers. Key stays unbound if Prolog must work that out.
-fn route(call: &Call) -> Res {
-    let [world, receiver, message, key] = call.arguments();
-    let Some(selector) = message.functor() else { return Ok(()) };
-    let mut session = Session::enter(call, world)?;
-    let Some(written) = session.written(receiver) else {
-        return objects::route(receiver, selector, key);
-    };
-    let route = match (session.object_of(written), written) {
-        (Some(object), _) => session.ordinary_class(object).map(|class| (class, true, selector)),
-        (None, Written::Name(name)) => Some((name, false, selector)),
-        (None, Written::Instance(..)) => None,
-    };
-    route
-        .and_then(|route| session.caches().route(route))
-        .map_or(Ok(()), |found| key.answer_int(found))
 }

@@ -6,7 +6,7 @@ use crate::terms::names::NAMES;
 use crate::world::access::{examine, offset};
 use crate::world::session::{instance_term, Session};
 use oolong_core::schema::{Initial, Layout};
-use oolong_core::world::{InstanceId, ObjectId, Sign, Value};
+use oolong_core::world::{InstanceId, ObjectId, Value};
 use smallvec::SmallVec;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -15,39 +15,11 @@ pub fn install() {
     define(c"quick_get", 6, get_dated);
     define(c"quick_set", 5, set);
     define(c"quick_set", 6, set_dated);
-    define(c"placed_get", 6, placed_get);
-    define(c"placed_set", 6, placed_set);
-    define(c"quick_add", 5, |call: &Call| adjust(call, Sign::Plus));
-    define(c"quick_subtract", 5, |call: &Call| adjust(call, Sign::Minus));
     define(c"quick_new", 5, new);
 }
 
 /// The number of the next instance, in any world of this process.
 pub static NEXT_NUMBER: AtomicU64 = AtomicU64::new(1);
-
-/// What the first access to a receiver in a clause leaves for the later ones, as one integer.
-/// Backtracking takes it away before it undoes any of those steps.
-#[derive(Clone, Copy)]
-struct Place {
-    object: ObjectId,
-    steps: u32,
-}
-
-impl Place {
-    const OBJECT_BITS: u32 = 29;
-
-    #[inline(always)]
-    fn read(term: Term) -> Option<Place> {
-        let bits = term.whole()?;
-        let object = ObjectId(bits as u32 % (1 << Place::OBJECT_BITS));
-        Some(Place { object, steps: (bits >> Place::OBJECT_BITS) as u32 })
-    }
-
-    #[inline(always)]
-    fn answer(self, term: Term) -> Res {
-        term.answer_int(i64::from(self.steps) << Place::OBJECT_BITS | i64::from(self.object.0))
-    }
-}
 
 /// `quick_get(+World, @O, @Attribute, ?Value, -Slow)`
 fn get(call: &Call) -> Res {
@@ -55,41 +27,6 @@ fn get(call: &Call) -> Res {
     let mut session = Session::enter(call, world)?;
     let Some(object) = session.object(receiver) else { return slow.unify_nil() };
     read(&mut session, object, [attribute, value, slow])
-}
-
-/// `placed_get(+World, @O, @Attribute, ?Value, -Slow, ?Place)`
-fn placed_get(call: &Call) -> Res {
-    placed(call, Access::Read)
-}
-
-/// `placed_set(+World, @O, @Attribute, @Value, -Slow, ?Place)`
-fn placed_set(call: &Call) -> Res {
-    placed(call, Access::Write)
-}
-
-enum Access {
-    Read,
-    Write,
-}
-
-#[inline(always)]
-fn placed(call: &Call, access: Access) -> Res {
-    let [world, receiver, attribute, value, slow, place] = call.arguments();
-    let known = Place::read(place);
-    let mut session = Session::enter_after(call, world, known.map_or(0, |known| known.steps))?;
-    let object = match known {
-        Some(known) if session.only_grew_since(known.steps) => Some(known.object),
-        _ => session.object(receiver),
-    };
-    let Some(object) = object else { return slow.unify_nil() };
-    match access {
-        Access::Read => read(&mut session, object, [attribute, value, slow])?,
-        Access::Write => write(&mut session, object, [attribute, value, slow], None)?,
-    }
-    match known {
-        None => Place { object, steps: session.steps() }.answer(place),
-        Some(_) => Ok(()),
-    }
 }
 
 #[inline(always)]
@@ -157,27 +94,6 @@ fn write(session: &mut Session, object: ObjectId, terms: [Term; 3], dated: Optio
     dated.map_or(Ok(()), |dated| dated.unify_int(date as i64))?;
     let value = session.begin_value(term, kind, native)?;
     session.write(slot, value, date);
-    Ok(())
-}
-
-/// `quick_add(+World, @O, @Attribute, @Amount, -Slow)` and `quick_subtract/5`: read, sum, write.
-#[inline(always)]
-fn adjust(call: &Call, sign: Sign) -> Res {
-    let [world, receiver, attribute, amount, slow] = call.arguments();
-    let mut session = Session::enter(call, world)?;
-    let object = session.object(receiver).filter(|_| session.may_write());
-    let Some(object) = object else { return slow.unify_nil() };
-    let Some((slot, field)) = session.usual_slot(object, attribute) else {
-        return slow.unify_nil();
-    };
-    let amount = examine(amount, &field.kind).1;
-    let sum = amount.and_then(|amount| session.value(slot).sum(sign, amount));
-    let Some(sum) = sum.filter(|&sum| field.kind.holds_number(sum)) else {
-        return slow.unify_nil();
-    };
-    let date = session.clock() + 1;
-    session.begin(attribute)?;
-    session.write(slot, sum, date);
     Ok(())
 }
 

@@ -2,9 +2,12 @@
 
 pub mod classes;
 pub mod instances;
+pub mod links;
 pub mod objects;
 pub mod resources;
+pub mod runs;
 pub mod search;
 pub mod terms;
+pub mod tuned;
 pub mod versions;
 pub mod worlds;

@@ -4,7 +4,7 @@ use crate::host::{define, Call, Functor, Res, Stop, Term, Terms, Truth};
 use crate::terms::errors::{domain_error, type_error};
 use crate::terms::memory::Pace;
 use crate::terms::names::{atom_term, build, list, NAMES};
-use crate::terms::shapes::{self, need_label, Shape};
+use crate::terms::shapes::{self, arities, need_label, Shape};
 use crate::terms::{export, lift};
 use oolong_core::Atom;
 use rustc_hash::FxHashSet;
@@ -16,8 +16,6 @@ pub fn install() {
     define(c"object_ext_or_over", 5, |call: &Call| put(call, true, true));
     define(c"object_labels", 2, labels);
     define(c"object_slot", 3, slot);
-    define(c"select_slot", 3, select_slot);
-    define(c"select_field", 4, select_field);
     define(c"lift_definition", 5, lift_definition);
     define(c"slot_definition", 2, slot_definition);
     define(c"slot_compiled", 2, slot_compiled);
@@ -25,7 +23,7 @@ pub fn install() {
 }
 
 /// `object_make(+Module, +Pairs, -O)`
-fn make(call: &Call) -> Res {
+pub fn make(call: &Call) -> Res {
     let [module, pairs, object] = call.arguments();
     let (mut labels, mut slots, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
     let mut pace = Pace::default();
@@ -43,7 +41,7 @@ fn make(call: &Call) -> Res {
 
 /// `object_ext(+Module, +O, +Label, +Definition, -O1)`, and the same for the other two.
 #[inline(always)]
-fn put(call: &Call, may_add: bool, may_replace: bool) -> Res {
+pub fn put(call: &Call, may_add: bool, may_replace: bool) -> Res {
     let [module, object, label, definition, result] = call.arguments();
     let shape = shapes::shape(object).ok_or_else(|| type_error("object", object))?;
     let found = label.atom().and_then(|name| Some((name, shape.argument(name)?)));
@@ -89,26 +87,9 @@ fn slot(call: &Call) -> Res {
     slot.unify(find_slot(object, label.need_atom()?).ok_or(Stop)?)
 }
 
-/// The arities that a slot answers to, if `method/3` is ready to run it.
-#[inline]
-fn arities(slot: Functor) -> Option<&'static [usize]> {
-    match slot == NAMES.value {
-        true => Some(&[1]),
-        false => shapes::form_of(slot)?.arities.get().map(Vec::as_slice),
-    }
-}
-
-/// The part of `route/4` for value objects.
-pub fn route(object: Term, selector: Functor, key: Term) -> Res {
-    let answers = |slot: &Term| {
-        slot.functor().and_then(arities).is_some_and(|all| all.contains(&selector.arity()))
-    };
-    find_slot(object, selector.name()).filter(answers).map_or(Ok(()), |slot| key.unify(slot))
-}
-
 /// The slot of a label and its functor, if `method/3` is ready to run it.
 #[inline(always)]
-fn ready_slot(object: Term, label: Atom) -> Option<(Term, Functor)> {
+pub fn ready_slot(object: Term, label: Atom) -> Option<(Term, Functor)> {
     let shape = shapes::shape(object)?;
     let argument = shape.argument(label)?;
     let slot = object.arg(argument).ok()?;
@@ -118,26 +99,6 @@ fn ready_slot(object: Term, label: Atom) -> Option<(Term, Functor)> {
         usual.get_or_init(|| functor);
     }
     Some((slot, functor))
-}
-
-/// `select_slot(@O, +Label, -Key)`: Key is the slot, or `other` if Prolog must look closer.
-fn select_slot(call: &Call) -> Res {
-    let [object, label, key] = call.arguments();
-    match ready_slot(object, label.need_atom()?) {
-        Some((slot, _)) => key.unify(slot),
-        None => key.unify_atom(NAMES.other),
-    }
-}
-
-/// `select_field(@O, +Label, ?Value, -Key)`: as `select_slot/3`, but a field answers at once
-/// and leaves Key unbound.
-fn select_field(call: &Call) -> Res {
-    let [object, label, value, key] = call.arguments();
-    match ready_slot(object, label.need_atom()?) {
-        Some((slot, functor)) if functor == NAMES.value => slot.unify_arg(1, value),
-        Some((slot, _)) => key.unify(slot),
-        None => key.unify_atom(NAMES.other),
-    }
 }
 
 /// `lift_definition(+Module, +Label, +Definition, +Shared, -Slot)`

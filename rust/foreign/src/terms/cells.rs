@@ -2,13 +2,13 @@
 //! stacks, in which each of its steps binds one more cell. Backtracking and exceptions unbind
 //! cells, so the number still bound says how many steps still count.
 //!
-//! The structure is `'$cells'(Blob, Tree...)`. Each level of a tree costs a call of the foreign
+//! The structure is `'$cells'(Blob, value(Token), Tree...)`, where Token is Prolog's to use. Each level of a tree costs a call of the foreign
 //! interface, so the trees are wide, and shallow ones come first. Nodes come into being by
 //! unification too, so nothing is ever assigned destructively.
 
 use crate::host::{Functor, Res, Stop, Term, Truth};
 use crate::terms::memory::check_limit;
-use crate::terms::names::functor;
+use crate::terms::names::{functor, NAMES};
 use std::sync::LazyLock;
 
 /// The cells of the first tree, a small leaf, which is all that most contexts need.
@@ -18,7 +18,7 @@ const WIDE: u32 = 1 << BITS;
 /// How many trees follow it with one level, and with two. Then one has three, and one four.
 const LEAVES: u32 = 14;
 const BRANCHES: u32 = 46;
-const ROOT_ARITY: u32 = 4 + LEAVES + BRANCHES;
+const ROOT_ARITY: u32 = 5 + LEAVES + BRANCHES;
 
 static ROOT: LazyLock<Functor> = LazyLock::new(|| functor("$cells", ROOT_ARITY as usize));
 static SMALL_NODE: LazyLock<Functor> = LazyLock::new(|| functor("v", SMALL as usize));
@@ -31,9 +31,9 @@ fn locate(cell: u32) -> (u32, u32, u32) {
     const THIRD: u32 = SECOND + BRANCHES * WIDE * WIDE;
     const FOURTH: u32 = THIRD + WIDE * WIDE * WIDE;
     match cell {
-        0..SMALL => (2, 1, cell),
-        SMALL..SECOND => (3 + (cell - SMALL) / WIDE, 1, cell - SMALL),
-        SECOND..THIRD => (3 + LEAVES + (cell - SECOND) / (WIDE * WIDE), 2, cell - SECOND),
+        0..SMALL => (3, 1, cell),
+        SMALL..SECOND => (4 + (cell - SMALL) / WIDE, 1, cell - SMALL),
+        SECOND..THIRD => (4 + LEAVES + (cell - SECOND) / (WIDE * WIDE), 2, cell - SECOND),
         THIRD..FOURTH => (ROOT_ARITY - 1, 3, cell - THIRD),
         _ => (ROOT_ARITY, 4, cell - FOURTH),
     }
@@ -63,6 +63,7 @@ impl Cells {
     pub fn create(blob: Term) -> Res<Term> {
         let root = Term::new()?;
         root.unify_compound(*ROOT)?;
+        root.arg(2)?.unify_compound(NAMES.value)?;
         root.unify_arg(1, blob).map(|()| root)
     }
 

@@ -36,7 +36,6 @@ names! {
         methods: "methods",
         no: "false",
         open: "open",
-        other: "other",
         past: "past",
         retired: "retired",
         scope: "oolong_scope",

@@ -147,3 +147,12 @@ pub fn need_label(label: Term) -> Res<Atom> {
 pub fn is_slot(slot: Term, label: Atom) -> bool {
     slot.is(NAMES.value) || slot.functor().and_then(form_of).is_some_and(|form| form.label == label)
 }
+
+/// The arities that a slot answers to, if `method/3` is ready to run it.
+#[inline]
+pub fn arities(slot: Functor) -> Option<&'static [usize]> {
+    match slot == NAMES.value {
+        true => Some(&[1]),
+        false => form_of(slot)?.arities.get().map(Vec::as_slice),
+    }
+}

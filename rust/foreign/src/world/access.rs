@@ -1,12 +1,13 @@
 //! What makes a read or a write usual, so that the core can do it alone.
 
-use crate::host::{Kind, Term};
+use crate::host::{Kind, Res, Term};
 use crate::terms::cells::Cells;
 use crate::terms::memory::is_over_limit;
-use crate::terms::names::{hashed, NAMES};
+use crate::terms::names::{atom_term, hashed, NAMES};
 use crate::world::session::{native, Session};
 use oolong_core::schema::{Field, Layout, Type};
 use oolong_core::world::{ObjectId, SlotId, Value};
+use oolong_core::Atom;
 
 /// The field that `name`, `name(#Class)` or `name(_)` stands for, if it is just one.
 #[inline(always)]
@@ -49,29 +50,58 @@ pub fn examine(term: Term, wanted: &Type) -> (Kind, Option<Value>) {
 
 impl Session<'_> {
     #[inline(always)]
-    pub fn usual_slot(
+    pub fn usual_slot(&mut self, object: ObjectId, name: Term) -> Option<(SlotId, &'static Field)> {
+        self.usual_field(object, |layout| offset(layout, name))
+    }
+
+    #[inline(always)]
+    pub fn named_field(
         &mut self,
         object: ObjectId,
-        attribute: Term,
+        name: Atom,
+    ) -> Option<(SlotId, &'static Field)> {
+        self.usual_field(object, |layout| layout.names.get(&name).copied())
+    }
+
+    #[inline(always)]
+    fn usual_field(
+        &mut self,
+        object: ObjectId,
+        offset: impl FnOnce(&Layout) -> Option<u32>,
     ) -> Option<(SlotId, &'static Field)> {
         let layout = self.layout(object);
         if self.is_plain(object) && layout.is_current() && layout.standard {
-            let offset = offset(layout, attribute)?;
+            let offset = offset(layout)?;
             return Some((self.field(object, offset), &layout.fields[offset as usize]));
         }
-        self.altered_slot(object, attribute)
+        self.altered_field(object, offset)
     }
 
-    fn altered_slot(
+    #[inline(never)]
+    fn altered_field(
         &mut self,
         object: ObjectId,
-        attribute: Term,
+        offset: impl FnOnce(&Layout) -> Option<u32>,
     ) -> Option<(SlotId, &'static Field)> {
         let class = self.ordinary_class(object)?;
         let layout = self.caches().layout(class).filter(|layout| layout.standard)?;
-        let field = &layout.fields[offset(layout, attribute)? as usize];
+        let field = &layout.fields[offset(layout)? as usize];
         let slot = self.slot(object, field.attribute)?;
         (self.value(slot) != Value::Absent).then_some((slot, field))
+    }
+
+    pub fn accepts_instance(&mut self, wanted: &Type, object: ObjectId) -> bool {
+        let Type::Instance(wanted) = wanted else {
+            return matches!(wanted, Type::Any | Type::Bound | Type::Compound);
+        };
+        let layout = self.ordinary_class(object).and_then(|class| self.caches().layout(class));
+        layout.is_some_and(|layout| layout.lineage.contains(wanted))
+    }
+
+    /// Begin a step that stores an atom, which its cell keeps alive.
+    #[inline]
+    pub fn begin_atom(&mut self, atom: Atom) -> Res<Value> {
+        self.begin(atom_term(atom)?).map(|()| Value::Atom(atom))
     }
 
     #[inline(always)]
@@ -92,18 +122,21 @@ impl Session<'_> {
             (Type::Bound, _) => !term.is_variable(),
             (Type::List, _) => term.length().is_some(),
             (Type::OneOf(atoms), Some(Value::Atom(atom))) => atoms.contains(&atom),
-            (Type::Instance(wanted), None) => {
-                let class = self.object(term).and_then(|object| self.ordinary_class(object));
-                let layout = class.and_then(|class| self.caches().layout(class));
-                layout.is_some_and(|layout| layout.lineage.contains(wanted))
+            (Type::Instance(_), None) => {
+                self.object(term).is_some_and(|object| self.accepts_instance(wanted, object))
             }
             _ => false,
         }
     }
 
-    /// Past the memory limit, Prolog collects garbage before it gives up.
     #[inline]
     pub fn may_write(&self) -> bool {
-        !(self.view().closed || Cells::starts_leaf(self.steps()) && is_over_limit())
+        self.may_write_after(0)
+    }
+
+    /// Past the memory limit, Prolog collects garbage before it gives up.
+    #[inline(always)]
+    pub fn may_write_after(&self, steps: u32) -> bool {
+        !(self.view().closed || Cells::starts_leaf(self.steps() + steps) && is_over_limit())
     }
 }

@@ -1,23 +1,48 @@
-//! What Prolog has worked out from the declarations: layouts, and the routes of messages.
+//! What Prolog has worked out from the declarations: layouts, the routes of messages, and any
+//! other answer that it wants kept. No transaction of Prolog's takes any of it back.
 
-use crate::host::Functor;
+use crate::host::{with_text, Functor, OwnedAtom, Record, Res, Stop};
+use crate::world::plan::Plan;
 use oolong_core::schema::{Layout, Schema};
 use oolong_core::Atom;
-use rustc_hash::FxHashMap;
-use std::sync::atomic::{AtomicU64, Ordering::Acquire};
-use std::sync::{LazyLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Acquire, Ordering::Release};
+use std::sync::{Arc, LazyLock, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-/// The class or unit, whether the receiver is an instance of it, and the message.
-type Route = (Atom, bool, Functor);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Side {
+    Instance,
+    /// A class or a unit itself.
+    Named,
+    /// Any value object.
+    Object,
+}
+
+/// The class or unit, how the receiver stands to it, and the message.
+pub type Address = (Atom, Side, Functor);
+
+#[derive(Clone, Copy)]
+pub struct Route {
+    /// The first argument of the clause that runs the method.
+    pub key: i64,
+    pub wants_place: bool,
+    pub wants_sender: bool,
+}
 
 #[derive(Default)]
 pub struct Links {
     pub schema: Schema,
-    pub routes: FxHashMap<Route, i64>,
+    pub routes: FxHashMap<Address, Route>,
+    /// Terms `Key-Value`, by the hash of their keys.
+    pub kept: FxHashMap<u64, Vec<Arc<Record>>>,
+    plans: FxHashMap<Atom, &'static Plan>,
+    /// The modules whose compiled code must decline, as it took one of their own goals for ours.
+    untuned: FxHashSet<Atom>,
 }
 
 static LINKS: LazyLock<RwLock<Links>> = LazyLock::new(RwLock::default);
-pub static GENERATION: AtomicU64 = AtomicU64::new(0);
+static GENERATION: AtomicU64 = AtomicU64::new(0);
+static ANY_UNTUNED: AtomicBool = AtomicBool::new(false);
 
 pub fn links() -> RwLockReadGuard<'static, Links> {
     LINKS.read().unwrap_or_else(PoisonError::into_inner)
@@ -27,12 +52,32 @@ pub fn links_mut() -> RwLockWriteGuard<'static, Links> {
     LINKS.write().unwrap_or_else(PoisonError::into_inner)
 }
 
+impl Links {
+    pub fn forget(&mut self) {
+        self.schema.invalidate();
+        (self.routes, self.kept) = Default::default();
+        GENERATION.fetch_add(1, Release);
+    }
+
+    pub fn untune(&mut self, module: Atom) {
+        self.untuned.insert(OwnedAtom::of(module).forever());
+        ANY_UNTUNED.store(true, Release);
+        GENERATION.fetch_add(1, Release);
+    }
+}
+
+#[inline]
+pub fn is_untuned(module: impl FnOnce() -> Option<Atom>) -> bool {
+    ANY_UNTUNED.load(Acquire) && module().is_some_and(|module| links().untuned.contains(&module))
+}
+
 /// A world's own copy of the links that it uses, so that threads do not meet at the lock.
 #[derive(Default)]
 pub struct Caches {
     generation: u64,
     layouts: FxHashMap<Atom, &'static Layout>,
-    routes: FxHashMap<Route, i64>,
+    routes: FxHashMap<Address, Route>,
+    plans: FxHashMap<Atom, &'static Plan>,
 }
 
 impl Caches {
@@ -40,9 +85,14 @@ impl Caches {
     pub fn refresh(&mut self) -> &mut Caches {
         let generation = GENERATION.load(Acquire);
         if self.generation != generation {
-            *self = Caches { generation, ..Caches::default() };
+            self.start(generation);
         }
         self
+    }
+
+    #[cold]
+    fn start(&mut self, generation: u64) {
+        *self = Caches { generation, ..Caches::default() };
     }
 
     #[inline]
@@ -50,17 +100,48 @@ impl Caches {
         cached(&mut self.layouts, class, || links().schema.layout(class))
     }
 
-    #[inline]
-    pub fn route(&mut self, route: Route) -> Option<i64> {
-        cached(&mut self.routes, route, || links().routes.get(&route).copied())
+    #[inline(always)]
+    pub fn route(&mut self, address: Address) -> Option<Route> {
+        cached(&mut self.routes, address, || links().routes.get(&address).copied())
+    }
+
+    /// The plan that an atom spells, unless its module is untuned.
+    #[inline(always)]
+    pub fn plan(&mut self, text: Atom) -> Res<Option<&'static Plan>> {
+        match self.plans.get(&text) {
+            Some(&plan) => Ok(Some(plan)),
+            None => self.learn(text),
+        }
+    }
+
+    #[cold]
+    fn learn(&mut self, text: Atom) -> Res<Option<&'static Plan>> {
+        let known = links().plans.get(&text).copied();
+        let plan = match known {
+            Some(plan) => plan,
+            None => {
+                let plan = with_text(text, Plan::read).ok_or(Stop)??;
+                let keep = || &*Box::leak(Box::new(plan));
+                *links_mut().plans.entry(OwnedAtom::of(text).forever()).or_insert_with(keep)
+            }
+        };
+        Ok((!is_untuned(|| Some(plan.module))).then(|| *self.plans.entry(text).or_insert(plan)))
     }
 }
 
-#[inline]
+#[inline(always)]
 fn cached<K: std::hash::Hash + Eq, V: Copy>(
     cache: &mut FxHashMap<K, V>,
     key: K,
     find: impl FnOnce() -> Option<V>,
 ) -> Option<V> {
-    cache.get(&key).copied().or_else(|| find().map(|found| *cache.entry(key).or_insert(found)))
+    #[cold]
+    fn fill<K: std::hash::Hash + Eq, V: Copy>(
+        cache: &mut FxHashMap<K, V>,
+        key: K,
+        find: impl FnOnce() -> Option<V>,
+    ) -> Option<V> {
+        find().map(|found| *cache.entry(key).or_insert(found))
+    }
+    cache.get(&key).copied().or_else(|| fill(cache, key, find))
 }

@@ -2,5 +2,8 @@
 
 pub mod access;
 pub mod links;
+pub mod plan;
+pub mod routing;
+pub mod run;
 pub mod session;
 pub mod snapshot;

@@ -1,36 +1,43 @@
 :- module(oolong_show, []).
-:- use_module('../base/clauses').
-:- use_module(linking/compose).
-:- use_module(linking/methods).
-:- use_module('../base/native').
-:- use_module('../base/registry').
-:- use_module(self).
-:- use_module('../base/syntax').
+:- use_module('../../base/apart').
+:- use_module('../../base/clauses').
+:- use_module('../compile').
+:- use_module('../linking/copies').
+:- use_module('../linking/forms').
+:- use_module('../linking/methods').
+:- use_module('../../base/native').
+:- use_module('../../base/registry').
+:- use_module('../self').
+:- use_module('../../base/syntax').
 :- use_module(library(apply)).
 :- use_module(library(lists)).
 :- autoload(library(listing), [portray_clause/3]).
-:- autoload(library(terms), [mapsubterms/3]).
+:- autoload(library(occurs), [sub_term/2]).
+:- autoload(library(prolog_wrap), [wrap_predicate/4]).
 :- set_prolog_flag(generate_debug_info, false).
 
-/** <module> Objects and methods in the toplevel, the debugger and listing/1
+/** <module> Objects, methods and tuned clauses as they were written, for print/1 and listing/1
 */
 
 :- multifile
     user:portray/1,
     user:prolog_predicate_name/2,
-    prolog:locate_clauses/2,
-    prolog_clause:unify_clause_hook/5.
+    prolog:locate_clauses/2.
 :- dynamic user:portray/1.
 
 user:portray(Term) :-
     (   is_shown_object(Term)
     ->  show_object(Term, 3)
-    ;   declared_method(Term, Class, Message, _)
+    ;   declared_method(Term, Class, Message)
     ->  show(#Class::Message, 3)
+    ;   is_auxiliary(Term),
+        \+ \+ written_goal(Term, _)
+    ->  once(written_goal(Term, Goal)),
+        show(Goal, 3)
     ).
 
 user:prolog_predicate_name(_:Head, Name) :-
-    declared_method(Head, Class, Message, _),
+    declared_method(Head, Class, Message),
     selector(Message, Selector, Arity),
     format(string(Name), "#~q::~q", [Class, Selector/Arity]).
 
@@ -42,21 +49,17 @@ prolog:locate_clauses(Qualified, []) :-
     list_to_set(All, Methods),
     maplist(list_method, Methods).
 
-% SWI-Prolog 10 puts a module on a method's body, and then cannot find its source lines.
-prolog_clause:unify_clause_hook((Method :- Body), (Head :- _:Compiled), Module, Layout0, Layout) :-
-    subsumes_term(_::_, Method),
-    prolog_clause:unify_clause((Method :- Body), (Head :- Compiled), Module, Layout0, Plain),
-    Plain = term_position(From, To, NeckFrom, NeckTo, [Left, Right]),
-    Layout = term_position(From, To, NeckFrom, NeckTo, [Left, term_position(0, 0, 0, 0, [0-0, Right])]).
-
 is_shown_object(Term) :-
     ( compound(Term) -> compound_name_arity(Term, Name, _) ; Name = Term ),
     atom(Name),
     sub_atom(Name, 0, _, _, '$object:'),
     object_labels(Term, _).
 
-declared_method(Goal, Class, Message, Self) :-
-    method_head(Goal, Class, Message, Self),
+declared_method(Goal, Class, Message) :-
+    copy_head(Goal, Class, Message),
+    !.
+declared_method(Goal, Class, Message) :-
+    method_head(Goal, Class, Message, _),
     selector(Message, Name, Arity),
     method_declaration(Class, Name, Arity, _),
     declared_kind(Class, class),
@@ -137,10 +140,55 @@ source_clause(Class, Name/Arity, Writer, Clause) :-
     method_goal(Class, Message, Self, Head),
     compiled_rule(Writer:Head, Compiled),
     clause_parts(Compiled, _, Goals0, #Class::Message, Goals, Clause),
-    maplist(mapsubterms(as_message), Goals0, Goals1),
-    maplist(unbind_self(Self), Goals1, Goals).
+    maplist(unbind_self(Self), Goals0, Goals).
 
-as_message(oolong:Goal, Receiver <- Message) :-
-    compound(Goal),
-    Goal =.. [Name, Receiver|Arguments],
-    Message =.. [Name|Arguments].
+% listing/1 has no hook for a clause, so its library gets a wrapper when it is loaded.
+:- multifile user:message_hook/3.
+:- dynamic user:message_hook/3.
+:- public list_written/2.
+
+user:message_hook(load_file(done(_, _, _, Module, _, _)), _, _) :-
+    Module == prolog_listing,
+    wrap_listing,
+    fail.
+
+wrap_listing :-
+    (   current_predicate(prolog_listing:list_clause/4),
+        \+ in_transaction
+    ->  wrap_predicate(prolog_listing:list_clause(_, Reference, _, Options), oolong, Wrapped,
+                       ( oolong_show:list_written(Reference, Options) -> true ; Wrapped ))
+    ;   true
+    ).
+
+list_written(Reference, Options) :-
+    \+ memberchk(source(true), Options),
+    clause_property(Reference, file(File)),
+    clause_property(Reference, line_count(Line)),
+    clause_property(Reference, predicate(Module:Name/Arity)),
+    findall(Names-Clause,
+            ( written_clause(Name, Module, Names-Clause, File:Line),
+              clause_parts(Clause, Left, _, _, _, _),
+              strip_module(Left, _, Head),
+              selector(Head, Name, Arity)
+            ),
+            Written),
+    Written \== [],
+    functor(Any, Name, Arity),
+    findall(Other, tuned_at(Module:Any, File:Line, Other), Tuned),
+    nth1(N, Tuned, Reference),
+    nth1(N, Written, Names-Clause),
+    !,
+    include(is_unbound_name, Names, Bindings),
+    portray_clause(current_output, Clause, [module(Module), variable_names(Bindings)]).
+
+is_unbound_name(_ = Variable) :-
+    var(Variable).
+
+tuned_at(Head, File:Line, Reference) :-
+    nth_clause(Head, _, Reference),
+    clause_property(Reference, line_count(Line)),
+    clause_property(Reference, file(File)),
+    rule(_, Rule, Reference),
+    once(( sub_term(Part, Rule), ( is_auxiliary(Part) ; subsumes_term(oolong_native:_, Part) ) )).
+
+:- initialization(wrap_listing, now).

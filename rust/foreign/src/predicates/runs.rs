@@ -1,0 +1,58 @@
+//! Runs of accesses, and messages.
+
+use crate::host::{define, Call, Functor, Res, Terms};
+use crate::predicates::instances::NEXT_NUMBER;
+use crate::terms::names::functor;
+use crate::world::plan::{Operand, Plan, Receiver, Register, Step, REGISTERS};
+use crate::world::run::Run;
+use crate::world::session::Session;
+use std::sync::LazyLock;
+
+pub fn install() {
+    for arguments in 0..=REGISTERS {
+        define(c"run", 3 + arguments as i32, run);
+    }
+    define(c"route", 5, route);
+}
+
+/// `run(+World, +Plan, -Key, ?Argument...)`: Key stays unbound if the run declines.
+fn run(call: &Call) -> Res {
+    let [world, text, key] = call.arguments();
+    let mut session = Session::enter(call, world)?;
+    let Some(plan) = session.caches().plan(text.need_atom()?)? else { return Ok(()) };
+    let found = Run::carry_out(&mut session, plan, call.0.after(3), &NEXT_NUMBER)?;
+    found.map_or(Ok(()), |found| key.answer_int(found))
+}
+
+/// `getval/2` and `setval/2`, with their plans for a receiver and those two arguments.
+static ACCESSES: LazyLock<[(Functor, Plan); 2]> = LazyLock::new(|| {
+    let [receiver, name, value, read] = [0, 1, 2, 3].map(Register::new);
+    let (receiver, name) = (Receiver::Register(receiver), Operand::Register(name));
+    let get = Step::Get(receiver, name, read);
+    let set = Step::Set(receiver, name, Operand::Register(value));
+    [
+        (functor("getval", 2), Plan::of_one_step(get, vec![(Operand::Register(read), value)])),
+        (functor("setval", 2), Plan::of_one_step(set, Vec::new())),
+    ]
+});
+
+/// `route(+World, @Receiver, @Message, -Key, -Detail)`: Key is that of the route, negated if its
+/// method wants the sender. It is 0 if Message was a usual read or write, which is then done, and
+/// stays unbound if Prolog must work it out.
+fn route(call: &Call) -> Res {
+    let [world, receiver, message, key, detail] = call.arguments();
+    let Some(selector) = message.functor() else { return Ok(()) };
+    let mut session = Session::enter(call, world)?;
+    if let Some((_, plan)) = ACCESSES.iter().find(|access| access.0 == selector) {
+        let arguments = Terms::new(3)?;
+        arguments.get(0).put(receiver)?;
+        message.get_arg(1, arguments.get(1));
+        message.get_arg(2, arguments.get(2));
+        if let Some(done) = Run::carry_out(&mut session, plan, arguments, &NEXT_NUMBER)? {
+            return key.answer_int(done);
+        }
+    }
+    let Some(target) = session.target(receiver, selector) else { return Ok(()) };
+    target.answer(&mut session, detail)?;
+    key.answer_int(if target.route.wants_sender { -target.route.key } else { target.route.key })
+}
