@@ -16,8 +16,10 @@
 :- reexport(oolong/worlds/dot).
 :- reexport(oolong/worlds/files).
 :- reexport(oolong/worlds/search).
+:- reexport(oolong/worlds/minimize).
 :- use_module(oolong/classes/types, [typed/2]).
 :- use_module(oolong/base/messages, []).
+:- use_module(oolong/worlds/messages, []).
 :- use_module(oolong/checker/lint, []).
 :- use_module(oolong/compiler/tools/show, []).
 :- use_module(oolong/compiler/tools/debugger, []).

@@ -111,12 +111,26 @@ change(Before, After, created(Id)) :-
 change(Before, After, removed(Id)) :-
     change(After, Before, created(Id)).
 change(Before, After, changed(Id, FullName, Old, New)) :-
+    both(Before, After, Id-Attribute, Old, New),
+    (   Old =@= New
+    ->  term_variables(Old, [X]),
+        term_variables(New, [Y]),
+        \+ forall(( both(Before, After, _, OtherOld, OtherNew), OtherOld =@= OtherNew ),
+                  ( holds(OtherOld, X) -> holds(OtherNew, Y) ; \+ holds(OtherNew, Y) ))
+    ;   true
+    ),
+    FullName =.. [Attribute, #modelled].
+
+both(Before, After, Id-Attribute, Old, New) :-
     member(Id-Olds, Before),
     memberchk(Id-News, After),
     member(Attribute-Old, Olds),
-    memberchk(Attribute-New, News),
-    Old \=@= New,
-    FullName =.. [Attribute, #modelled].
+    memberchk(Attribute-New, News).
+
+% No value has more than one variable.
+holds(Value, Variable) :-
+    term_variables(Value, [Only]),
+    Only == Variable.
 
 % All that can be seen of a world: its clock, its present with the sharing, and each history.
 expected(Model, seen(Clock, Present, Histories)) :-

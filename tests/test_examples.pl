@@ -8,8 +8,10 @@
 :- use_module('../examples/demo').
 :- use_module('../examples/first_class_modules').
 :- use_module('../examples/grammar').
+:- use_module('../examples/job_shop').
 :- use_module('../examples/jugs').
 :- use_module('../examples/ledger').
+:- use_module('../examples/logistics').
 :- use_module('../examples/numerals').
 :- use_module('../examples/prover').
 :- use_module('../examples/puzzle').
@@ -94,5 +96,23 @@ test(parallel_scenarios_agree_with_lone_ones) :-
     answers(Catch, ( member(Quota, Quotas), harvests([Quota], [Catch]) ), Catches),
     Catches = [250, 1250, _, Sustained, Greedy],
     Greedy < Sustained.
+test(the_van_delivers_at_the_least_cost_and_a_key_folds_its_crates, Cost/Driven == 17/13) :-
+    depot(hull, [york, york, york, leeds, selby], Van),
+    raises(plan(Van, _, [key(world_hash), max_states(2000)]), resource_error(max_states)),
+    plan(Van, Steps, [statistics(Figures), max_states(400)]),
+    get_dict(cost, Figures, Cost),
+    delivered,
+    Van <- getval(driven, Driven),
+    aggregate_all(sum(Count), member(pack(Count, _), Steps), 5).
+test(the_job_shop_of_fisher_and_thompson_takes_55, Makespan/Optimal == 55/true) :-
+    fisher_thompson(Jobs),
+    schedule(Jobs, Makespan, Tasks, [optimal(Optimal)]),
+    aggregate_all(max(End), member(task(_, _, _, End), Tasks), Makespan),
+    forall(nth1(Job, Jobs, Route),
+           answers(M-D, ( member(task(Job, M, Start, End), Tasks), D is End-Start ), Route)),
+    \+ ( append(_, [task(Job, Machine, _, End)|Later], Tasks),
+         ( member(task(Job, _, Start, _), Later) ; member(task(_, Machine, Start, _), Later) ),
+         Start < End
+       ).
 
 :- end_tests(examples).

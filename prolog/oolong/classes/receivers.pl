@@ -1,6 +1,8 @@
 :- module(oolong_receivers,
           [ receiver/2,
             active_class/2,
+            values_to_store/4,
+            named_instance_count/1,
             meet_named_instances/1,
             class_instance/2
           ]).
@@ -60,8 +62,27 @@ named_receiver(class, _, Name, class(Name)).
 named_receiver(unit, _, Name, unit(Name)).
 named_receiver(instance, World, Name, instance(Class, true, absent)) :-
     declared_instance(Name, Class, Inits),
-    once(initial_values(Class, first, Inits, Values)),
+    once(values_to_store(Class, first, Inits, Values)),
     create_instance(World, #Name, Class, Values, _).
+
+%!  values_to_store(+Class:atom, +Mode, +Inits:list, -Values:list) is multi.
+%
+%   As initial_values/4, with unset(Variable) where nothing gives a value.
+
+values_to_store(Class, Mode, Inits, Values) :-
+    initial_values(Class, Mode, Inits, Initial),
+    class_fields(Class, Fields),
+    mark_unset(Fields, Initial, Inits, Values).
+
+mark_unset([], [], _, []).
+mark_unset([field(_, _, Default)|Fields], [value(Term)|Initial], Inits, [Value|Values]) :-
+    (   Default == absent,
+        var(Term),
+        \+ ( member(_ := Given, Inits), Given == Term )
+    ->  Value = unset(Term)
+    ;   Value = value(Term)
+    ),
+    mark_unset(Fields, Initial, Inits, Values).
 
 %!  active_class(@Instance, -Class:atom) is det.
 %
@@ -81,14 +102,19 @@ active_class(Instance, Class) :-
 %   Make World, the current one, store every named instance.
 
 meet_named_instances(World) :-
+    named_instance_count(Count),
+    (   ( Count == 0 ; named_count(World, Count) )
+    ->  true
+    ;   named_instances(Instances),
+        untraced(maplist(receiver, Instances, _))
+    ).
+
+%!  named_instance_count(-Count:nonneg) is det.
+
+named_instance_count(Count) :-
     (   instance_declaration(_, _, _, _)
-    ->  linked(named_count, Count, ( named_instances(All), length(All, Count) )),
-        (   named_count(World, Count)
-        ->  true
-        ;   named_instances(Instances),
-            untraced(maplist(receiver, Instances, _))
-        )
-    ;   true
+    ->  linked(named_count, Count, ( named_instances(All), length(All, Count) ))
+    ;   Count = 0
     ).
 
 % An unsound declaration raises when its instance is used, and only then.
@@ -114,27 +140,54 @@ class_instance(Class, Instance) :-
     (   ground(Instance)
     ->  is_instance_id(Instance),
         is_one_of(Classes, Instance)
-    ;   named_instances(Declared),
-        current_world(World),
-        meet_named_instances(World),
-        untraced(include(is_one_of(Classes), Declared, Named)),
-        (   next_instance(World, Classes, 0, Next, First)
-        ->  (   member(Instance, Named)
-            ;   numbered_instance(World, Classes, Next, First, Instance)
-            )
-        ;   member(Instance, Named)
-        )
+    ;   current_world(World),
+        (   instance_declaration(_, _, _, _)
+        ->  untraced(named_members(World, Class, Classes, Named))
+        ;   Named = []
+        ),
+        class_members(World, Classes, numbered, 0, 4, Numbered, Next),
+        append(Named, Numbered, First),
+        in_batches(Next, First, 4, World, Classes, Instance)
     ).
+
+% In the order of their declarations. The world has not met them all, and
+% those that it has met may have changed class.
+named_members(World, Class, Classes, Named) :-
+    linked(named_in(Class), Declared, named_in(Classes, Declared)),
+    class_members(World, Classes, named, 0, 0xffff_fffe, Met, _),
+    append(Declared, Met, Candidates),
+    convlist(ranked, Candidates, Ranked),
+    sort(Ranked, Sorted),
+    convlist(ranked_member(Classes), Sorted, Named).
+
+named_in(Classes, Instances) :-
+    named_instances(All),
+    findall(#Name,
+            ( member(#Name, All), declared_instance(Name, Class, _), memberchk(Class, Classes) ),
+            Instances).
+
+ranked(#Name, Rank-(#Name)) :-
+    linked(named_ranks, true,
+           ( named_instances(All),
+             forall(nth1(N, All, #Each), linked(named_rank(Each), N, true))
+           )),
+    linked(named_rank(Name), Rank, fail).
+
+ranked_member(Classes, _-Instance, Instance) :-
+    is_one_of(Classes, Instance).
 
 is_one_of(Classes, Instance) :-
     catch(receiver(Instance, Kind), error(existence_error(object, Instance), _), fail),
     Kind = instance(Class, true, _),
     memberchk(Class, Classes).
 
-numbered_instance(World, Classes, From, This, Instance) :-
-    (   next_instance(World, Classes, From, Next, Later)
-    ->  (   Instance = This
-        ;   numbered_instance(World, Classes, Next, Later, Instance)
+% The batches grow, so that the first answer is cheap and so is each of many.
+in_batches(From, Batch, Size, World, Classes, Instance) :-
+    (   From == []
+    ->  member(Instance, Batch)
+    ;   (   member(Instance, Batch)
+        ;   Larger is min(2*Size, 1024),
+            class_members(World, Classes, numbered, From, Larger, Later, Next),
+            in_batches(Next, Later, Larger, World, Classes, Instance)
         )
-    ;   Instance = This
     ).

@@ -1,6 +1,7 @@
 :- module(oolong_types,
           [ typed/2,
             check_attribute/3,
+            attribute_type/2,
             must_be_type/1,
             native_type/2,
             is_instance_id/1
@@ -152,6 +153,14 @@ check_attribute(FullName, Type, Value) :-
 blame(Formal, FullName) :-
     format(atom(Comment), 'attribute ~W', [FullName, [quoted(true), module(oolong_syntax)]]),
     throw(error(Formal, context(_, Comment))).
+
+%!  attribute_type(+FullName, -Type) is semidet.
+
+attribute_type(FullName, Type) :-
+    compound(FullName),
+    arg(1, FullName, #Class),
+    linked(attribute_type(FullName), Type,
+           ( declared_class(Class, _, Fields, _), memberchk(field(FullName, Type, _), Fields) )).
 
 %!  must_be_type(+Type:ground) is det.
 

@@ -1,6 +1,7 @@
 :- module(oolong_versions,
           [ new_instance/4,
             set_value/5,
+            unset_value/3,
             get_value/5,
             get_version/5,
             deactivate_instance/1,
@@ -31,7 +32,7 @@ attribute stands for `all` its meanings or the `first`.
 new_instance(Mode, #Class, Instance, Inits) :-
     must_be(var, Instance),
     open_world(#Class, World, Now),
-    initial_values(Class, Mode, Inits, Values),
+    values_to_store(Class, Mode, Inits, Values),
     next_number(Number),
     New = #[#Class, Number],
     create_instance(World, New, Class, Values, Now),
@@ -40,6 +41,22 @@ new_instance(Mode, #Class, Instance, Inits) :-
 %!  set_value(+Mode, +Instance, +Attribute, ?Value, ?Date:integer) is nondet.
 
 set_value(Mode, Instance, Attribute, Value, Date) :-
+    store(Mode, Instance, Attribute, value(Value), Date).
+
+%!  unset_value(+Mode, +Instance, +Attribute) is nondet.
+%
+%   Write a fresh variable. Until it is read, it costs a snapshot nothing.
+
+unset_value(Mode, Instance, Attribute) :-
+    b_getval('$oolong_world', World),
+    quick_unset(World, Instance, Attribute, Slow),
+    (   var(Slow)
+    ->  true
+    ;   store(Mode, Instance, Attribute, unset(_), _)
+    ).
+
+store(Mode, Instance, Attribute, Stored, Date) :-
+    arg(1, Stored, Value),
     active_class(Instance, Class),
     must_be_date(Date),
     attribute(Class, Mode, Attribute, Field),
@@ -61,7 +78,7 @@ set_value(Mode, Instance, Attribute, Value, Date) :-
     ->  get_value(Mode, Instance, FullName, Value, Date)
     ;   open_world(Instance, _, _),
         ( var(Date) -> true ; Date =:= Next ),
-        write_version(World, Instance, FullName, value(Value), Next),
+        write_version(World, Instance, FullName, Stored, Next),
         Date = Next
     ).
 
@@ -83,10 +100,11 @@ complete_instance(Instance, Class) :-
 
 complete_field(World, Instance, Field) :-
     arg(1, Field, FullName),
-    (   read_version(World, Instance, FullName, 0x3f_ffff_ffff_ffff, value(_), _)
+    (   has_value(World, Instance, FullName)
     ->  true
     ;   default_value(Field, Value),
-        write_version(World, Instance, FullName, value(Value), _)
+        ( arg(3, Field, absent) -> Stored = unset(Value) ; Stored = value(Value) ),
+        write_version(World, Instance, FullName, Stored, _)
     ).
 
 %!  get_value(+Mode, +Instance, +Attribute, ?Value, ?Date:integer) is nondet.
@@ -120,8 +138,11 @@ value_at(World, Instance, FullName, Date, Value, Written) :-
     instance_state(World, Instance, Date, Class, _, _),
     Class \== [],
     (   FullName == class(#'Object')
-    ->  class_versions(World, Instance, Date, Versions),
-        last(Versions, Written-Value)
+    ->  (   read_version(World, Instance, class, Date, _, Since)
+        ->  true
+        ;   instance_birth(World, Instance, _, Since)
+        ),
+        Written-Value = Since-(#Class)
     ;   read_version(World, Instance, FullName, Date, value(Value), Written)
     ).
 
@@ -132,10 +153,11 @@ past_attribute(World, Mode, Instance, Attribute, Date, FullName) :-
     instance_state(World, Instance, Date, Then, _, _),
     (   (   Then \== [],
             Class = Then
+        ;   Class = Current
         ;   world_state(World, _, Now, _),
-            class_versions(World, Instance, Now, Versions),
-            reverse(Versions, Latest),
-            member(_-(#Class), Latest)
+            findall(Past, class_version(World, Instance, Now, #Past, _), Classes),
+            reverse(Classes, Latest),
+            member(Class, Latest)
         ),
         \+ \+ find_attribute(Class, Mode, Attribute, _)
     ->  find_attribute(Class, Mode, Attribute, field(FullName, _, _))
@@ -143,13 +165,14 @@ past_attribute(World, Mode, Instance, Attribute, Date, FullName) :-
     ).
 
 % The core stores the class only while it is not the class of birth.
-class_versions(World, Instance, Until, [Born-(#First)|Changes]) :-
+class_version(World, Instance, Until, Value, Date) :-
     instance_birth(World, Instance, First, Born),
-    findall(Date-(#Class),
-            ( stored_version(World, Instance, class, Until, 1, Stored, Date),
-              ( Stored = value(Class) -> true ; Class = First )
-            ),
-            Changes).
+    (   nth_version(World, Instance, class, 1, _, Moved),
+        Moved =< Until
+    ->  stored_version(World, Instance, class, Until, 0, Stored, Date),
+        ( Stored = value(Class) -> Value = #Class ; Value = #First )
+    ;   Date-Value = Born-(#First)
+    ).
 
 %!  get_version(+Mode, +Instance, +Attribute, ?Value, ?Date:integer) is nondet.
 
@@ -166,8 +189,7 @@ get_version(Mode, Instance, Attribute, Value, Date) :-
     past_attribute(World, Mode, Instance, Attribute, Then, FullName),
     Until >= Horizon,
     (   FullName == class(#'Object')
-    ->  class_versions(World, Instance, Until, Versions),
-        member(Written-Value, Versions),
+    ->  class_version(World, Instance, Until, Value, Written),
         Written =< Until
     ;   stored_version(World, Instance, FullName, Until, 0, value(Value), Written)
     ).

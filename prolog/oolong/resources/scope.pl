@@ -1,5 +1,6 @@
 :- module(oolong_scope,
-          [ call_within_scope/3
+          [ call_within_scope/3,
+            reachable_variables/2
           ]).
 :- use_module('../base/current').
 :- use_module('../base/native').
@@ -10,8 +11,9 @@
 /** <module> Keeping fresh constants in their scope
 
 While the goal of all/2 runs, each older variable that it can reach lists
-the constants that it may not take. The clock knows this module's name,
-and does not count the list as a constraint.
+the constants that it may not take. One in the world gets its list when it
+is read, so all/2 does not cost the size of the world. The clock knows this
+module's name, and does not count the list as a constraint.
 */
 
 :- meta_predicate call_within_scope(-, +, 0).
@@ -23,16 +25,24 @@ and does not count the list as a constraint.
 call_within_scope(Constants, Context, Goal) :-
     maplist(new_constant, Constants),
     ( Context == [] -> Assumed = [] ; context_terms(Context, Assumed) ),
-    current_world(World),
-    open_terms(World, Stored),
-    Reachable = t(Goal, Assumed, Stored),
-    term_attvars(Reachable, Constrained),
-    maplist(get_attrs, Constrained, Constraints),
-    term_variables(Reachable-Constraints, Older),
+    reachable_variables(Goal-Assumed, Older),
     maplist(forbid(Constants), Older),
+    current_world(World),
+    forbid(Constants, Model),
+    raise_guard(World, Model, Guard),
     call(Goal),
-    term_attvars(Older, Guarded),
+    lower_guard(World, Guard, Read),
+    term_attvars(Older-Read, Guarded),
     maplist(allow(Constants), Guarded).
+
+%!  reachable_variables(@Term, -Variables:list) is det.
+%
+%   The variables of Term, and then those that its constraints lead to.
+
+reachable_variables(Term, Variables) :-
+    term_attvars(Term, Constrained),
+    maplist(get_attrs, Constrained, Constraints),
+    term_variables(Term-Constraints, Variables).
 
 new_constant(Constant) :-
     flag('$oolong_constant', N, N+1),

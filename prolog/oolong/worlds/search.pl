@@ -3,113 +3,205 @@
           ]).
 :- use_module('../base/current').
 :- use_module('../base/native').
+:- use_module('../classes/receivers').
+:- use_module(kept).
+:- use_module(overwritten).
+:- use_module(search_options).
 :- use_module(worlds).
+:- autoload(canonical, [canonical_term/2]).
 :- use_module(library(apply)).
 :- use_module(library(error)).
 :- use_module(library(lists)).
 :- set_prolog_flag(generate_debug_info, false).
 
 /** <module> Searching the states of the world
+
+```
+?- world_search(pour, #tank <- getval(litres, 13), Path, [cost(effort), statistics(S)]).
+```
+
+The core has the frontier. Each state comes back from it with what was _kept_
+of the caller: `[]`, or kept(Images, Labels) with the images of its variables,
+and Depth-Label for each label on the way that has variables.
 */
 
 :- meta_predicate world_search(1, 0, -, :).
 
-%!  world_search(:Step, :Goal, -Path:list, :Options:list) is semidet.
+%!  world_search(:Step, :Goal, -Path:list, :Options:list) is nondet.
 %
 %   Search for a world in which Goal holds. call(Step, Label) changes the
-%   world, nondeterministically. Each state is visited once. On success
-%   the world is at the goal, and Path has the labels that led there.
+%   world, nondeterministically. Goal is tried once in each state. On
+%   success the world is at the goal, with the caller's variables, and Path
+%   has the labels that led there. It is semidet without solutions(all).
 %
 %     - strategy(+Strategy)
-%       `bfs` (default), `dfs`, or astar(:H) with call(H, Estimate).
+%       `bfs` (default), `dfs`, astar(:H) or greedy(:H), with
+%       call(H, Estimate).
 %     - cost(:C)
-%       call(C, Label, Cost) is the cost of a step for A*. Default 1.
+%       call(C, Label, Cost) is the cost of a step, by default 1. With no
+%       strategy, the path is a cheapest.
+%     - ignore(+Attributes)
+%       These are no part of a state.
+%     - key(:K)
+%       call(K, Key) names the state, up to variance, in place of its hash.
+%     - max_depth(+N)
+%       No path has more steps.
 %     - max_states(+N)
 %       Raise resource_error(max_states) on seeing more states.
+%     - solutions(+Which)
+%       `first` (default), or `all` the goal states on backtracking.
+%     - statistics(-Dict)
+%       `states`, `expanded`, `cost` and `seconds`, at each success.
 
 world_search(Step, Goal, Path, Module:Options) :-
-    must_be(list, Options),
-    maplist(check_option, Options),
-    option_value(strategy, Options, bfs, Strategy),
-    option_value(max_states, Options, inf, Most),
-    Limit is min(Most, 1<<62),
-    (   Strategy = astar(Heuristic)
-    ->  Name = astar,
-        ( memberchk(cost(Cost), Options) -> Priced = Module:Cost ; Priced = unit_cost ),
-        Ranking = ranked(Priced, Module:Heuristic)
-    ;   Name = Strategy,
-        Ranking = unranked
-    ),
-    open_world(search, _, _),
-    search_new(Name, Limit, Search),
-    \+ \+ add_state(Ranking, Search, start, 0),
+    untraced(new_search(Module:Options, Search, Measures, Solutions)),
+    open_world(search, World, _),
+    meet_named_instances(World),
+    caller_variables(World, Step, Variables, Images),
+    \+ \+ add_state(Search, Measures, start, 0, Variables, kept(Images, [])),
+    begin_travel(World),
     repeat,
-    visit(0, Search, Step, Goal, Ranking, Found),
-    !,
-    Found == true,
-    search_path(Search, Path).
-
-check_option(Option) :-
-    must_be(nonvar, Option),
-    (   Option = strategy(Strategy)
-    ->  must_be(nonvar, Strategy),
-        (   Strategy = astar(Heuristic)
-        ->  must_be(callable, Heuristic)
-        ;   memberchk(Strategy, [bfs, dfs])
+    search_visit(Search, World, Status, Kept),
+    (   Status == []
+    ->  !,
+        fail
+    ;   is_at_state(Status, Search),
+        adopt(Kept, Variables),
+        (   Status == true,
+            call(Goal)
         ->  true
-        ;   domain_error(search_strategy, Strategy)
+        ;   search_expands(Search),
+            call(Step, Label),
+            offer(Measures, Kept, Search, Label, Variables),
+            fail
         )
-    ;   Option = cost(Cost)
-    ->  must_be(callable, Cost)
-    ;   Option = max_states(Most)
-    ->  ( Most == inf -> true ; must_be(nonneg, Most) )
-    ;   domain_error(search_option, Option)
-    ).
-
-option_value(Name, Options, Default, Value) :-
-    Option =.. [Name, Value],
-    ( memberchk(Option, Options) -> true ; Value = Default ).
-
-unit_cost(_, 1).
-
-% Going from one state straight to the next is short, but each move must be
-% kept for undoing. So the loop fails back to the start once it has made
-% enough moves to pay for the way there.
-visit(Visited, Search, Step, Goal, Ranking, Found) :-
-    current_world(World),
-    search_visit(Search, World, Depth),
-    (   Depth == []
-    ->  Found = false
-    ;   call(Goal)
-    ->  Found = true
-    ;   \+ ( call(Step, Label),
-             step_cost(Ranking, Label, Cost),
-             add_state(Ranking, Search, Label, Cost),
-             fail
-           ),
-        Visited < max(1000, Depth),
-        Next is Visited+1,
-        visit(Next, Search, Step, Goal, Ranking, Found)
-    ).
-
-step_cost(unranked, _, 1).
-step_cost(ranked(Priced, _), Label, Cost) :-
-    measure(call(Priced, Label), Cost).
-
-add_state(Ranking, Search, Label, Cost) :-
-    b_getval('$oolong_world', World),
-    hashable_values(World, Open),
-    search_wants(Search, World, Open, Cost),
-    (   Ranking = ranked(_, Heuristic)
-    ->  measure(Heuristic, Estimate)
-    ;   Estimate = 0
     ),
-    make_room,
-    search_add(Search, World, Label, Cost, Estimate).
+    ( Solutions == first -> ! ; true ),
+    answer(Search, Kept, Options, Path).
 
-measure(Closure, Amount) :-
-    (   findall(Found, once(call(Closure, Found)), [Amount])
-    ->  must_be(number, Amount),
-        ( Amount >= 0 -> true ; domain_error(not_less_than_zero, Amount) )
-    ;   throw(error(determinism_error(Closure, det, fail, guard), context(world_search/4, _)))
+new_search(Module:Options, Search, Measures, Solutions) :-
+    check_search_options(Options),
+    maplist(setting(Module:Options),
+            [strategy, max_states, max_depth, solutions, cost, estimate, key],
+            [Strategy, MaxStates, MaxDepth, Solutions, Cost, Estimate, Key]),
+    ignored_attributes(Options, Ignored),
+    Measures = measures(Cost, Estimate, Key, Ignored),
+    search_new(Strategy, MaxStates, MaxDepth, Ignored, Search).
+
+setting(Options, Name, Value) :-
+    search_setting(Name, Options, Value).
+
+is_at_state(true, _).
+is_at_state(false, _).
+is_at_state(tidy, _) :-
+    make_room,
+    fail.
+is_at_state(report, Search) :-
+    search_figures(Search, States, Expanded, Depth, _, Seconds),
+    print_message(informational, oolong_search(progress(States, Expanded, Depth, Seconds))),
+    fail.
+
+adopt([], _).
+adopt(kept(Images, _), Variables) :-
+    adopt_images(Images, Variables).
+
+% It may succeed or fail, and its caller fails either way.
+offer(Measures, Kept, Search, Label, Variables) :-
+    (   Kept == [],
+        Measures = measures(none, none, none, _)
+    ->  b_getval('$oolong_world', World),
+        search_offer(Search, World, Label),
+        Cost = 1
+    ;   arg(1, Measures, Priced),
+        amount(Priced, [Label], cost, 1, Cost)
+    ),
+    add_state(Search, Measures, Label, Cost, Variables, Kept).
+
+add_state(Search, measures(_, Heuristic, Key, Ignored), Label, Cost, Variables, Before) :-
+    current_world(World),
+    keep(World, Search, Label, Variables, Before, Kept),
+    mind_overwritten(World, Kept),
+    (   Key == none
+    ->  loose_form(World, Ignored, Loose),
+        search_wants(Search, World, Loose, Cost)
+    ;   measure(Key, key, Name),
+        ( term_attvars(Name, []) -> Form = plain(Name) ; canonical_term(Name, Form) ),
+        search_wants_key(Search, Form, Cost)
+    ),
+    amount(Heuristic, [], estimate, 0, Estimate),
+    search_add(Search, World, Kept, Label, Cost, Estimate).
+
+keep(World, Search, Label, Variables, Before, Kept) :-
+    (   Before == [],
+        loose_terms(World, [])
+    ->  Kept = []
+    ;   (   Before = kept(Images0, Labels0)
+        ->  true
+        ;   findall(free, member(_, Variables), Images0),
+            Labels0 = []
+        ),
+        images_now(World, Variables, Images0, Images),
+        (   ground(Label)
+        ->  Labels = Labels0
+        ;   search_figures(Search, _, _, Depth, _, _),
+            Labels = [Depth-Label|Labels0]
+        ),
+        (   Labels == [],
+            \+ memberchk(held(_), Images)
+        ->  Kept = []
+        ;   Kept = kept(Images, Labels)
+        )
+    ).
+
+amount(none, _, _, Amount, Amount).
+amount(Module:Closure, Arguments, What, _, Amount) :-
+    (   Arguments = [Label]
+    ->  measure(call(Module:Closure, Label), What, Amount)
+    ;   measure(Module:Closure, What, Amount)
+    ),
+    (   number(Amount),
+        Amount >= 0
+    ->  true
+    ;   var(Amount)
+    ->  blame(instantiation_error, What)
+    ;   number(Amount)
+    ->  blame(domain_error(not_less_than_zero, Amount), What)
+    ;   blame(type_error(number, Amount), What)
+    ).
+
+% Whatever the closure does to the world is undone.
+measure(Closure, What, Result) :-
+    (   findall(Found, once(call(Closure, Found)), [Result])
+    ->  true
+    ;   blame(determinism_error(Closure, det, fail, guard), What)
+    ).
+
+blame(Formal, What) :-
+    memberchk(What-Comment,
+              [cost-'the cost of a step', estimate-'the estimate of a state', key-'the key of a state']),
+    throw(error(Formal, context(world_search/4, Comment))).
+
+answer(Search, Kept, Options, Path) :-
+    search_path(Search, Copies),
+    (   Kept = kept(_, Latest)
+    ->  reverse(Latest, Labels),
+        with_kept_labels(Labels, 0, Copies, Found)
+    ;   Found = Copies
+    ),
+    Path = Found,
+    (   memberchk(statistics(Dict), Options)
+    ->  search_figures(Search, States, Expanded, _, Cost, Seconds),
+        dict_create(Dict0, search, [states-States, expanded-Expanded, cost-Cost, seconds-Seconds]),
+        Dict = Dict0
+    ;   true
+    ).
+
+with_kept_labels([], _, Path, Path).
+with_kept_labels([Depth-Label|Labels], Here, [Copy|Copies], [Step|Path]) :-
+    Next is Here+1,
+    (   Depth =:= Here
+    ->  Step = Label,
+        with_kept_labels(Labels, Next, Copies, Path)
+    ;   Step = Copy,
+        with_kept_labels([Depth-Label|Labels], Next, Copies, Path)
     ).

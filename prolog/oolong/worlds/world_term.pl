@@ -34,7 +34,7 @@ world_log(World, N, Entries) :-
 %
 %   Environment is the world as OO-Prolog's incomplete structure,
 %   `[next(Later), clock([0,1|_]), date(0), Id:State, ...]`. It shares the
-%   variables of the values. Binding its open ends changes nothing.
+%   variables of the values. Binding its unbound ends changes nothing.
 
 world_term(Environment) :-
     current_world(World),

@@ -6,13 +6,17 @@
             world_restore/1,
             world_hash/1,
             world_forget/0,
-            hashable_values/2,
+            loose_form/3,
             in_open_world/3,
             must_be_snapshot/1
           ]).
 :- use_module('../base/current').
 :- use_module('../base/native').
+:- use_module('../classes/attributes').
 :- use_module('../classes/receivers').
+:- use_module(overwritten).
+:- autoload(canonical, [canonical_values/2]).
+:- use_module(library(apply)).
 :- use_module(library(error)).
 :- set_prolog_flag(generate_debug_info, false).
 
@@ -88,10 +92,22 @@ open_present(World) :-
     world_state(World, _, Now, View),
     (   View == past
     ->  date_depth(World, Now, Depth),
-        rewind(World, Depth)
+        named_since(World, Depth, Entries),
+        maplist(log_entry(World), Entries, Creations),
+        rewind(World, Depth),
+        maplist(create_again(World), Creations)
     ;   true
     ),
     set_view(World, open, 0).
+
+% A named instance is there from date 0, with all that has been filled in since.
+create_again(World, create(_, Instance, Class, Pairs)) :-
+    class_fields(Class, Fields),
+    maplist(stored_or_absent(Pairs), Fields, Values),
+    create_instance(World, Instance, Class, Values, _).
+
+stored_or_absent(Pairs, field(FullName, _, _), Stored) :-
+    ( memberchk(FullName-Found, Pairs) -> Stored = Found ; Stored = absent ).
 
 %!  world_snapshot(-Snapshot) is det.
 %
@@ -105,6 +121,7 @@ world_snapshot(Snapshot) :-
         Snapshot = Past
     ;   make_room,
         meet_named_instances(World),
+        mind_overwritten(World, []),
         take_snapshot(World, Snapshot)
     ).
 
@@ -130,7 +147,7 @@ must_be_snapshot(Term) :-
 %!  world_hash(-Hash:nonneg) is det.
 %
 %   Hash has 128 bits, and depends only on the active instances and their
-%   current values.
+%   current values, with their sharing and constraints.
 %
 %   @error type_error(acyclic_term, _) if one of those values is cyclic.
 
@@ -139,25 +156,23 @@ world_hash(Hash) :-
     (   world_state(World, _, _, past)
     ->  in_open_world(_, Past, world_hash(Past)),
         Hash = Past
-    ;   hashable_values(World, Open),
-        state_hash(World, Open, High, Low),
+    ;   meet_named_instances(World),
+        mind_overwritten(World, []),
+        loose_form(World, [], Loose),
+        state_hash(World, Loose, High, Low),
         Hash is High<<64 \/ Low
     ).
 
-%!  hashable_values(+World, -Open) is det.
+%!  loose_form(+World, +Ignored:list, -Form) is det.
 %
-%   Open is the part of the state that state_hash/4 needs from Prolog:
-%   the values with variables, and their constraints in a fixed order.
+%   Form is the part of the state that state_hash/4 needs from Prolog: a
+%   ground term for the values with variables, or `[]` if there are none.
 
-hashable_values(World, Open) :-
-    meet_named_instances(World),
-    open_values(World, Values),
+loose_form(World, Ignored, Form) :-
+    loose_values(World, Ignored, Values),
     (   Values == []
-    ->  Open = []
-    ;   copy_term(Values, Copy, Goals),
-        numbervars(Copy, 0, _, [functor_name('$oolong variable')]),
-        sort(Goals, Sorted),
-        Open = Copy-Sorted
+    ->  Form = []
+    ;   untraced(canonical_values(Values, Form))
     ).
 
 %!  world_forget is det.

@@ -28,6 +28,7 @@ fn install() {
     predicates::resources::install();
     predicates::search::install();
     predicates::terms::install();
+    predicates::variables::install();
     predicates::versions::install();
     predicates::worlds::install();
 }

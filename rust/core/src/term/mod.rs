@@ -4,7 +4,9 @@
 pub mod alpha;
 pub mod file;
 pub mod form;
+pub mod groups;
 pub mod hash;
+pub mod labelling;
 pub mod scope;
 
 pub use crate::value::NodeId;

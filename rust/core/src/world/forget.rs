@@ -1,21 +1,24 @@
 //! Forgetting: a new world with the present of an old one and none of its past.
 
+use super::claims::marks;
 use super::log::Kind;
 use super::objects::NONE;
-use super::{Change, InstanceId, Location, ObjectId, SlotId, TermId, Value, World};
+use super::{
+    Change, Creation, InstanceId, Location, ObjectId, SlotId, Source, TermId, Value, World,
+};
 use crate::{Host, Poll, Result};
 
 impl<H: Host> World<H> {
     /// A world of the active instances and their current versions, which keep their dates.
-    /// Its cell 0 must hold a compound of the terms now at the given locations, and counts as
+    /// Its cell 0 must hold a compound of the given terms of this world, and counts as
     /// a step that is never undone. O(log length).
-    pub fn forgotten(&self, poll: Poll) -> Result<(World<H>, Vec<Location>)> {
+    pub fn forgotten(&self, poll: Poll) -> Result<(World<H>, Vec<TermId>)> {
         let mut new = World { steps: 1, horizon: self.clock(), ..World::default() };
-        let mut locations = Vec::new();
+        let mut carried = Vec::new();
         let mut carry = |new: &mut World<H>, value| match value {
             Value::Term(id) => {
-                locations.push(self.location(id));
-                Value::Term(TermId(locations.len() as u32 - 1))
+                carried.push(id);
+                Value::Term(TermId(carried.len() as u32 - 1))
             }
             Value::Atom(atom) => {
                 new.pins.add(atom);
@@ -36,24 +39,35 @@ impl<H: Host> World<H> {
                         NONE => carry(&mut new, self.value(slot)),
                         _ => Value::Absent,
                     });
-                    Change::Create { id: self.id(object), layout, values: values.collect(), date }
+                    let (id, values) = (self.id(object), values.collect());
+                    Change::Create(Box::new(Creation { id, layout, values, date }))
                 }
                 Kind::Write | Kind::Gain if self.slots[slot.0].latest == at => {
                     let Some(object) = new.find(self.id(self.owner(slot))) else { continue };
                     let (attribute, value) = (self.attribute(slot), carry(&mut new, entry.value()));
                     match new.slot(object, attribute) {
                         Some(slot) => Change::Write { slot, value, date },
-                        None => Change::Gain { object, attribute, value, date },
+                        None => Change::Gain { object, gained: Box::new((attribute, value)), date },
                     }
                 }
                 _ => continue,
             };
             new.replay(&change);
         }
-        for id in 0..locations.len() as u32 {
-            new.terms.relocate(TermId(id), Location { cell: 0, argument: id + 1 });
+        let claimed = self.claimed_terms();
+        let is_ground = |id: &TermId| self.is_settled(*id) || claimed.binary_search(id).is_ok();
+        if carried.iter().any(is_ground) {
+            new.push_claim(marks(carried.iter().map(is_ground)));
         }
-        Ok((new, locations))
+        // The new world has no guards, so under one even an unset variable is read now.
+        let mut needed = Vec::new();
+        for (id, old) in (0..).map(TermId).zip(carried) {
+            if self.is_guarded() || !matches!(self.source(old), Source::Unset) {
+                needed.push(old);
+                new.terms.relocate(id, Location { cell: 0, argument: needed.len() as u32 });
+            }
+        }
+        Ok((new, needed))
     }
 
     /// A named instance that was dropped would come back as it was declared.

@@ -2,7 +2,7 @@
 //! write and O(attributes) for a creation.
 
 use super::objects::{Slot, NONE};
-use super::{Date, InstanceId, ObjectId, Settled, SlotId, Value, World};
+use super::{Date, InstanceId, ObjectId, Settled, SlotId, TermId, Value, World};
 use crate::schema::{Attribute, Layout};
 use crate::Host;
 use std::sync::Arc;
@@ -59,19 +59,36 @@ impl Entry {
 /// An entry in a form that can be replayed. Ids follow from the order of the log, so they are
 /// the same in every world that shares the entries before this one.
 pub enum Change<H: Host> {
-    Create { id: InstanceId, layout: &'static Layout, values: Box<[Value]>, date: Date },
+    Create(Box<Creation>),
     Write { slot: SlotId, value: Value, date: Date },
-    Gain { object: ObjectId, attribute: &'static Attribute, value: Value, date: Date },
+    Gain { object: ObjectId, gained: Box<(&'static Attribute, Value)>, date: Date },
     Settle(Arc<Settled<H>>),
+}
+
+/// It is apart from [`Change`], so that a write takes 32 bytes.
+pub struct Creation {
+    pub id: InstanceId,
+    pub layout: &'static Layout,
+    pub values: Box<[Value]>,
+    pub date: Date,
 }
 
 impl<H: Host> Change<H> {
     pub fn values(&self) -> &[Value] {
         match self {
-            Change::Create { values, .. } => values,
-            Change::Write { value, .. } | Change::Gain { value, .. } => std::slice::from_ref(value),
+            Change::Create(creation) => &creation.values,
+            Change::Write { value, .. } => std::slice::from_ref(value),
+            Change::Gain { gained, .. } => std::slice::from_ref(&gained.1),
             Change::Settle(_) => &[],
         }
+    }
+
+    /// The terms that it stores.
+    pub fn terms(&self) -> impl Iterator<Item = TermId> + '_ {
+        self.values().iter().filter_map(|value| match *value {
+            Value::Term(id) => Some(id),
+            _ => None,
+        })
     }
 }
 
@@ -86,6 +103,7 @@ impl<H: Host> World<H> {
     ) {
         self.push_create(id, layout, values, date);
         self.steps += 1;
+        self.take_claim();
     }
 
     /// One step. Dates never go back along the log.
@@ -93,6 +111,9 @@ impl<H: Host> World<H> {
     pub fn write(&mut self, slot: SlotId, value: Value, date: Date) {
         self.push_write(Kind::Write, slot, value, date);
         self.steps += 1;
+        if let Value::Term(_) = value {
+            self.take_claim();
+        }
     }
 
     /// One step: write an attribute that the instance may have no slot for.
@@ -108,6 +129,7 @@ impl<H: Host> World<H> {
             None => self.push_gain(object, attribute, value, date),
         }
         self.steps += 1;
+        self.take_claim();
     }
 
     /// The value at the end of the log, whatever the view.
@@ -136,28 +158,26 @@ impl<H: Host> World<H> {
             Kind::Write => Change::Write { slot, value, date },
             Kind::Gain => Change::Gain {
                 object: self.owner(slot),
-                attribute: self.attribute(slot),
-                value,
+                gained: Box::new((self.attribute(slot), value)),
                 date,
             },
             Kind::Create => {
                 let object = self.objects.get(ObjectId(entry.subject));
                 let slots = object.base..object.base + object.layout.fields.len() as u32;
                 let values = slots.map(|slot| self.slots[slot].initial()).collect();
-                Change::Create { id: entry.id(), layout: object.layout, values, date }
+                let (id, layout) = (entry.id(), object.layout);
+                Change::Create(Box::new(Creation { id, layout, values, date }))
             }
-            Kind::Settle => Change::Settle(self.settled[entry.subject as usize].clone()),
+            Kind::Settle => Change::Settle(self.settled[entry.subject as usize].0.clone()),
         }
     }
 
     pub(super) fn replay(&mut self, change: &Change<H>) {
         match *change {
-            Change::Create { id, layout, ref values, date } => {
-                self.push_create(id, layout, values, date)
-            }
+            Change::Create(ref new) => self.push_create(new.id, new.layout, &new.values, new.date),
             Change::Write { slot, value, date } => self.push_write(Kind::Write, slot, value, date),
-            Change::Gain { object, attribute, value, date } => {
-                self.push_gain(object, attribute, value, date)
+            Change::Gain { object, ref gained, date } => {
+                self.push_gain(object, gained.0, gained.1, date)
             }
             Change::Settle(ref batch) => self.push_settle(batch.clone()),
         }
@@ -201,14 +221,20 @@ impl<H: Host> World<H> {
     }
 
     pub(super) fn push_settle(&mut self, batch: Arc<Settled<H>>) {
-        self.terms.settle(batch.ids(), self.log.len());
+        self.terms.settle(&batch, self.log.len());
         let index = self.settled.len() as u32;
+        if !self.has_claims() && batch.contents.get().is_some() {
+            self.filled += 1;
+        }
+        self.settled.push((batch, self.log.len()));
         self.log.push(Entry::new(Kind::Settle, index, NONE, Value::Absent, self.clock()));
-        self.settled.push(batch);
     }
 
     #[inline(always)]
     pub(super) fn pop_entry(&mut self) {
+        if self.derived >= self.log.len() {
+            self.pop_derived();
+        }
         let Some(entry) = self.log.pop() else { return };
         let len = self.log.len();
         match entry.kind() {
@@ -226,16 +252,28 @@ impl<H: Host> World<H> {
                 }
                 self.objects.pop(entry.id());
             }
-            Kind::Settle => {
-                if let Some(batch) = self.settled.pop() {
-                    self.terms.unsettle(batch.ids());
-                }
-            }
-        }
-        if self.hashes.len() > len {
-            self.hashes.pop();
+            Kind::Settle => self.pop_settle(),
         }
         self.shared.truncate(len);
+    }
+
+    #[inline(never)]
+    fn pop_settle(&mut self) {
+        if let Some((batch, _)) = self.settled.pop() {
+            self.terms.unsettle(&batch);
+        }
+        self.filled = self.filled.min(self.settled.len());
+    }
+
+    /// Take the last entry, which is still in the log, out of what was worked out from it.
+    #[inline(never)]
+    fn pop_derived(&mut self) {
+        let Some(len) = self.log.len().checked_sub(1) else { return };
+        self.sums.iter_mut().for_each(|sums| sums.truncate(len));
+        if self.members.len > len {
+            self.unindex_member();
+        }
+        self.derived = len;
     }
 
     #[inline(always)]

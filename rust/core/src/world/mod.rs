@@ -4,32 +4,49 @@
 //! backtracking unbinds cells, the host calls [`World::unwind`] with the number left. A step
 //! is an entry of the log, which is the history, or an event, which is not. Values that are
 //! not atomic stay on the host's stacks, in those cells, and the world holds their locations.
+//!
+//! Every change of the state is one of the `push_` functions of `log.rs` or its `pop_entry`, or
+//! else the exchange of a whole state by `swap_state` in `restore.rs`.
 
+mod claims;
+mod diff;
 mod forget;
+mod guards;
 mod hash;
 mod history;
 mod log;
+mod members;
 mod objects;
+mod restore;
 mod terms;
 mod tree;
 
 pub use crate::value::{Date, TermId, Value};
-pub use log::Change;
+pub use diff::{Difference, Differences, Held};
+pub use hash::Ignored;
+pub use log::{Change, Creation};
+pub use members::Naming;
 pub use objects::{InstanceId, ObjectId, SlotId};
-pub use terms::{Location, Settled};
+pub use terms::{Location, Parcel, Settled, Source};
 pub use tree::Snapshot;
 
 use crate::chunked::Chunked;
 use crate::host::Pins;
 use crate::{Atom, Error, Host, Result};
+use claims::Marks;
+use diff::Compared;
+use guards::Guard;
+use hash::Sums;
 use history::Histories;
 use log::Entry;
+use members::Members;
 use objects::{Objects, Slot};
+use restore::Jump;
 use rustc_hash::FxHashSet;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::Arc;
 use terms::Terms;
-use tree::{Jump, Position};
+use tree::Position;
 
 /// How the world is seen by the running goal.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -44,6 +61,12 @@ pub struct View {
 enum Event<H: Host> {
     View(View),
     Jump(Box<Jump<H>>),
+    /// Terms, with the locations that they left.
+    Moved(Vec<(TermId, Location)>),
+    Raised,
+    Lowered(Box<Guard<H>>),
+    /// A term, and how many guards were applied to it.
+    Guarded(TermId, usize),
 }
 
 pub struct World<H: Host> {
@@ -54,13 +77,19 @@ pub struct World<H: Host> {
     objects: Objects,
     slots: Chunked<Slot>,
     terms: Terms,
-    settled: Vec<Arc<Settled<H>>>,
+    /// Each with its entry. The first `filled` have their records.
+    settled: Vec<(Arc<Settled<H>>, u32)>,
+    filled: usize,
+    /// The claim that follows the step that is under way.
+    claiming: Option<Marks>,
     view: View,
     /// The first date that is not forgotten.
     horizon: Date,
     histories: Histories,
-    /// The hash after each entry of a prefix of the log.
-    hashes: Chunked<u128>,
+    sums: Vec<Sums>,
+    members: Members,
+    /// Neither `sums` nor `members` covers more entries than this.
+    derived: u32,
     /// The prefix of the log that is in the tree of versions.
     shared: Position<H>,
     /// The atoms that are in no cell: those from a forgotten past, and those in `kept`.
@@ -68,6 +97,17 @@ pub struct World<H: Host> {
     kept: FxHashSet<Atom>,
     /// See [`World::placing`], or 0 if it has not been asked for.
     placing: u32,
+    /// The step of the last restore. No variable in an older cell belongs to the world.
+    restored_at: u32,
+    guards: Vec<Guard<H>>,
+    /// The terms before this one are older than a guard.
+    guarded_below: u32,
+    /// States that restores have left behind, the last used last. They are boxed to be swapped.
+    #[allow(clippy::vec_box)]
+    spares: Vec<Box<World<H>>>,
+    /// The entries replayed and taken back to undo moves, since a spare was last used.
+    wasted: u64,
+    compared: Option<Box<Compared<H>>>,
 }
 
 impl<H: Host> Default for World<H> {
@@ -80,14 +120,24 @@ impl<H: Host> Default for World<H> {
             slots: Chunked::new(),
             terms: Terms::new(),
             settled: Vec::new(),
+            filled: 0,
+            claiming: None,
             view: View::default(),
             horizon: 0,
             histories: Histories::default(),
-            hashes: Chunked::new(),
+            sums: Vec::new(),
+            members: Members::default(),
+            derived: 0,
             shared: Position::root(),
             pins: Pins::new(),
             kept: FxHashSet::default(),
             placing: 0,
+            restored_at: 0,
+            guards: Vec::new(),
+            guarded_below: 0,
+            spares: Vec::new(),
+            wasted: 0,
+            compared: None,
         }
     }
 }
@@ -103,11 +153,7 @@ impl<H: Host> World<H> {
     pub fn unwind(&mut self, steps: u32) {
         while self.steps > steps {
             if self.events.last().is_some_and(|(at, _)| *at == self.steps) {
-                match self.events.pop() {
-                    Some((_, Event::View(view))) => self.view = view,
-                    Some((_, Event::Jump(jump))) => self.jump_back(*jump),
-                    None => {}
-                }
+                self.pop_event();
             } else {
                 self.pop_entry();
             }
@@ -181,7 +227,7 @@ impl<H: Host> World<H> {
 
     /// Fails when the world is so close to the end of its ids that it must stop growing.
     pub fn check_room(&self) -> Result<()> {
-        const ROOM: u32 = 1 << 31;
+        const ROOM: u32 = (1 << 31) - (1 << 10);
         let most = self.steps.max(self.log.len()).max(self.slots.len());
         if most < ROOM && self.objects.len() < Slot::OWNERS / 2 {
             Ok(())
@@ -193,6 +239,20 @@ impl<H: Host> World<H> {
     fn push_event(&mut self, event: Event<H>) {
         self.steps += 1;
         self.events.push((self.steps, event));
+    }
+
+    #[inline(never)]
+    fn pop_event(&mut self) {
+        let Some((_, event)) = self.events.pop() else { return };
+        match event {
+            Event::View(view) => self.view = view,
+            Event::Jump(jump) => self.jump_back(*jump),
+            Event::Moved(moves) => self.terms.move_back(&moves),
+            Event::Raised => drop(self.guards.pop()),
+            Event::Lowered(guard) => self.guards.push(*guard),
+            Event::Guarded(id, count) => self.unapply_guards(id, count),
+        }
+        self.guards_changed();
     }
 }
 

@@ -72,8 +72,20 @@ pub(super) struct Object {
     /// The layout at birth. Its slots are consecutive from `base`.
     pub layout: &'static Layout,
     pub base: u32,
-    /// The entry that created it, which holds its id.
-    pub entry: u32,
+    /// The entry that created it, which holds its id, over a bit for having gained slots.
+    marked_entry: u32,
+}
+
+impl Object {
+    #[inline]
+    fn entry(&self) -> u32 {
+        self.marked_entry >> 1
+    }
+
+    #[inline(always)]
+    fn has_gained(&self) -> bool {
+        self.marked_entry & 1 != 0
+    }
 }
 
 /// Instances with consecutive numbers and places.
@@ -148,7 +160,14 @@ impl Objects {
             }
             (InstanceId::Number(number), _) => self.runs.push(Run { number, place, len: 1 }),
         }
-        self.all.push(Object { layout, base, entry });
+        self.all.push(Object { layout, base, marked_entry: entry << 1 });
+    }
+
+    /// The named instances from a place on, in order.
+    pub fn named_from(&self, from: ObjectId) -> Vec<ObjectId> {
+        let mut named: Vec<_> = self.named.values().copied().filter(|&at| at >= from).collect();
+        named.sort_unstable();
+        named
     }
 
     /// `id` is that of the last instance.
@@ -163,7 +182,7 @@ impl Objects {
 
     #[inline(always)]
     pub fn gained(&self, object: ObjectId) -> &[(&'static Attribute, SlotId)] {
-        if self.gained.is_empty() {
+        if !self.get(object).has_gained() {
             return &[];
         }
         self.gained.get(&object).map_or(&[], Vec::as_slice)
@@ -171,6 +190,7 @@ impl Objects {
 
     pub fn push_gained(&mut self, object: ObjectId, attribute: &'static Attribute, slot: SlotId) {
         self.gained.entry(object).or_default().push((attribute, slot));
+        self.all[object.0].marked_entry |= 1;
     }
 
     pub fn pop_gained(&mut self, object: ObjectId) {
@@ -178,6 +198,7 @@ impl Objects {
             gained.pop();
             if gained.is_empty() {
                 self.gained.remove(&object);
+                self.all[object.0].marked_entry &= !1;
             }
         }
     }
@@ -205,7 +226,7 @@ impl<H: Host> World<H> {
     }
 
     pub fn id(&self, object: ObjectId) -> InstanceId {
-        self.log[self.objects.get(object).entry].id()
+        self.log[self.objects.get(object).entry()].id()
     }
 
     /// The layout that the instance was born with.
@@ -217,12 +238,12 @@ impl<H: Host> World<H> {
     /// Whether the instance is active, in the class of its birth, with no methods of its own.
     #[inline]
     pub fn is_plain(&self, object: ObjectId) -> bool {
-        self.objects.gained(object).is_empty()
+        !self.objects.get(object).has_gained()
     }
 
     /// A named instance is there from date 0, whenever this world first met it.
     pub fn born(&self, object: ObjectId) -> Date {
-        let entry = &self.log[self.objects.get(object).entry];
+        let entry = &self.log[self.objects.get(object).entry()];
         match entry.id() {
             InstanceId::Name(_) => 0,
             InstanceId::Number(_) => entry.date(),

@@ -33,7 +33,7 @@ fn set(world: &mut World<Plain>, n: i64) {
 }
 
 fn hash(world: &mut World<Plain>) -> u128 {
-    world.hash(&mut || Ok(())).unwrap()
+    world.hash(&[], &mut || Ok(())).unwrap()
 }
 
 #[test]

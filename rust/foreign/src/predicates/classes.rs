@@ -3,6 +3,7 @@
 use crate::host::{define, Call, OwnedAtom, Prolog, Res, Stop, Term};
 use crate::terms::errors::type_error;
 use crate::terms::names::{atom, NAMES};
+use crate::world::blanks;
 use crate::world::links::{links, links_mut};
 use crate::world::session::{hidden_attribute, native};
 use oolong_core::schema::{Attribute, Field, Initial, Layout, Type};
@@ -74,7 +75,11 @@ fn field(term: Term) -> Res<Field> {
     } else {
         Initial::Other
     };
-    Ok(Field { attribute: attribute(name)?, kind, initial })
+    let attribute = attribute(name)?;
+    if kind == Type::Any {
+        blanks::forget(attribute);
+    }
+    Ok(Field { attribute, kind, initial })
 }
 
 /// `define_layout(+Class, +Lineage, +Fields, +Names, +Standard)`: Names are `Name-Offset`.

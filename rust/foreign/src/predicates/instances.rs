@@ -5,7 +5,7 @@ use crate::host::{define, Call, Kind, Res, Stop, Term, Truth};
 use crate::terms::names::NAMES;
 use crate::world::access::{examine, offset};
 use crate::world::session::{instance_term, Session};
-use oolong_core::schema::{Initial, Layout};
+use oolong_core::schema::{Initial, Layout, Type};
 use oolong_core::world::{InstanceId, ObjectId, Value};
 use smallvec::SmallVec;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -15,6 +15,7 @@ pub fn install() {
     define(c"quick_get", 6, get_dated);
     define(c"quick_set", 5, set);
     define(c"quick_set", 6, set_dated);
+    define(c"quick_unset", 4, unset);
     define(c"quick_new", 5, new);
 }
 
@@ -97,6 +98,23 @@ fn write(session: &mut Session, object: ObjectId, terms: [Term; 3], dated: Optio
     Ok(())
 }
 
+/// `quick_unset(+World, @O, @Attribute, -Slow)`: write a variable that nobody has seen.
+fn unset(call: &Call) -> Res {
+    let [world, receiver, attribute, slow] = call.arguments();
+    let mut session = Session::enter(call, world)?;
+    let object = session.object(receiver).filter(|_| session.may_write());
+    let usual = object.and_then(|object| session.usual_slot(object, attribute));
+    let Some((slot, _)) = usual.filter(|usual| usual.1.kind == Type::Any) else {
+        return slow.unify_nil();
+    };
+    let old = session.value(slot);
+    let date = session.clock() + u64::from(session.advances(old)?);
+    session.begin_empty()?;
+    let value = session.unset();
+    session.write(slot, value, date);
+    Ok(())
+}
+
 /// `quick_new(+World, @Class, -O, @Inits, -Slow)`
 fn new(call: &Call) -> Res {
     let [world, class, instance, inits, slow] = call.arguments();
@@ -126,7 +144,7 @@ fn new(call: &Call) -> Res {
         match native {
             Some(number @ (Value::Int(_) | Value::Float(_))) => values[at] = number,
             Some(Value::Atom(atom)) if session.keeps(atom) => values[at] = Value::Atom(atom),
-            _ => terms.push((at, term.copy()?)),
+            _ => terms.push((at, Some(term.copy()?))),
         }
     }
     if !rest.is_nil() {
@@ -135,7 +153,7 @@ fn new(call: &Call) -> Res {
     for (at, field) in layout.fields.iter().enumerate().filter(|(at, _)| !given[*at]) {
         match field.initial {
             Initial::Value(default) => values[at] = default,
-            Initial::Unbound => terms.push((at, Term::new()?)),
+            Initial::Unbound => terms.push((at, None)),
             Initial::Other => return slow.unify_nil(),
         }
     }

@@ -9,5 +9,6 @@ pub mod runs;
 pub mod search;
 pub mod terms;
 pub mod tuned;
+pub mod variables;
 pub mod versions;
 pub mod worlds;

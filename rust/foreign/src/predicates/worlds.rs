@@ -1,18 +1,24 @@
 //! The primitives on which Prolog builds every case of reading, writing and creating. A value
-//! is passed as `value(Term)` or `absent`, and an attribute by its full name.
+//! is passed as `value(Term)` or `absent`, and an attribute by its full name. To be stored, a
+//! value may also be `unset(Variable)`, for a variable that the program has not seen.
 
 use crate::host::{allocated, define, Call, Res, Stop, Term, Truth};
 use crate::predicates::classes::attribute;
 use crate::predicates::instances::NEXT_NUMBER;
-use crate::terms::errors::domain_error;
+use crate::terms::errors::{domain_error, plain_error};
 use crate::terms::memory::{
-    check_limit, is_collection_due, note_collection, release_snapshots, Pace,
+    check_limit, is_collection_due, is_over_limit, note_collection, poll, release_snapshots,
 };
-use crate::terms::names::{atom_term, build, functor, int_term, list, NAMES};
+use crate::terms::names::{atom, atom_term, build, functor, int_term, list, NAMES};
+use crate::world::blanks;
 use crate::world::session::{attribute_term, native, world_term, Session, World, Written};
 use oolong_core::schema::{Attribute, METHODS};
-use oolong_core::world::{Change, Date, InstanceId, ObjectId, SlotId, Value, View};
+use oolong_core::world::{
+    Change, Creation, Date, InstanceId, Naming, ObjectId, SlotId, Value, View,
+};
+use oolong_core::Atom;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::LazyLock;
 
 pub fn install() {
     define(c"new_world", 2, new_world);
@@ -23,8 +29,8 @@ pub fn install() {
     define(c"create_instance", 5, create_instance);
     define(c"instance_state", 6, instance_state);
     define(c"instance_birth", 4, instance_birth);
-    define(c"instance_values", 4, instance_values);
-    define(c"next_instance", 5, next_instance);
+    define(c"class_members", 7, class_members);
+    define(c"has_value", 3, has_value);
     define(c"read_version", 6, read_version);
     define(c"nth_version", 6, nth_version);
     define(c"write_advances", 3, write_advances);
@@ -53,6 +59,15 @@ fn next_date(world: &World, date: Term) -> Res<Date> {
     Some(bounded(date)?).filter(|&date| date >= world.last_date()).ok_or(Stop)
 }
 
+/// The term in `value(Term)`, no term for `unset(Variable)`, and nothing for `absent`.
+fn to_store(optional: Term, attribute: &'static Attribute) -> Res<Option<Option<Term>>> {
+    if optional.is(NAMES.value) {
+        return Ok(Some(Some(optional.arg(1)?)));
+    }
+    let Ok(variable) = optional.arg(1) else { return Ok(None) };
+    blanks::define(attribute, variable).map(|()| Some(None))
+}
+
 impl Session<'_> {
     fn named_slot(&self, receiver: Term, name: Term) -> Res<SlotId> {
         self.slot(self.object(receiver).ok_or(Stop)?, attribute(name)?).ok_or(Stop)
@@ -75,7 +90,11 @@ fn new_world(call: &Call) -> Res {
 /// `world_state(+World, -Horizon, -Now, -View)`: View is `open`, `closed` or `past`.
 fn world_state(call: &Call) -> Res {
     let [world, horizon, now, view] = call.arguments();
-    let session = Session::enter(call, world)?;
+    let mut session = Session::enter(call, world)?;
+    // Each operation that may run out of memory asks this first.
+    if session.has_spares() && is_over_limit() {
+        session.drop_spares();
+    }
     horizon.unify_int(session.horizon() as i64)?;
     now.unify_int(session.now() as i64)?;
     view.unify_atom(match session.view() {
@@ -128,8 +147,10 @@ fn create_instance(call: &Call) -> Res {
     };
     let (optionals, date) = (optionals.items()?, next_date(&session, date)?);
     (optionals.len() == layout.fields.len() && session.admits(id)).or_stop()?;
-    let present = optionals.iter().enumerate().filter(|(_, optional)| optional.is(NAMES.value));
-    let terms = present.map(|(at, value)| Ok((at, value.arg(1)?))).collect::<Res<Vec<_>>>()?;
+    let mut terms = Vec::new();
+    for (at, (&optional, field)) in optionals.iter().zip(&layout.fields).enumerate() {
+        terms.extend(to_store(optional, field.attribute)?.map(|term| (at, term)));
+    }
     let mut values = vec![Value::Absent; optionals.len()];
     session.begin_values(&terms, &mut values)?;
     session.create(id, layout, &values, date);
@@ -160,37 +181,21 @@ fn instance_birth(call: &Call) -> Res {
     date.unify_int(session.born(object) as i64)
 }
 
-/// `instance_values(+World, +O, +Date, -Pairs)`: `Attribute-Value` for each slot.
-fn instance_values(call: &Call) -> Res {
-    let [world, receiver, date, pairs] = call.arguments();
-    let mut session = Session::enter(call, world)?;
-    let (object, date) = (session.object(receiver).ok_or(Stop)?, date.need_number()?);
-    let slots: Vec<_> = session.slots(object).collect();
-    let pair = |slot| {
-        let (attribute, value) = (session.attribute(slot), session.version_at(slot, date).0);
-        session.pair(attribute, value)
-    };
-    pairs.unify(list(&slots.into_iter().map(pair).collect::<Res<Vec<_>>>()?)?)
-}
-
-/// `next_instance(+World, +Classes, +From, -Next, -O)`: the first active, numbered instance of
-/// one of Classes that is at place From or later. Next is the place after it.
-fn next_instance(call: &Call) -> Res {
-    let [world, classes, from, next, instance] = call.arguments();
+/// `class_members(+World, +Classes, +Naming, +From, +Most, -Instances, -Next)`: the first Most
+/// active instances of Classes that are `named` or `numbered`, from the place From on. Next is
+/// the place of the one after them, or `[]`.
+fn class_members(call: &Call) -> Res {
+    let [world, classes, naming, from, most, instances, next] = call.arguments();
     let classes = classes.items()?.into_iter().map(Term::need_atom).collect::<Res<Vec<_>>>()?;
+    static NAMED: LazyLock<Atom> = LazyLock::new(|| atom("named"));
+    let naming = if naming.need_atom()? == *NAMED { Naming::Named } else { Naming::Numbered };
+    let (from, most) = (ObjectId(from.need_number()?), most.need_number::<u32>()? as usize);
     let mut session = Session::enter(call, world)?;
-    let (now, mut pace) = (session.now(), Pace::default());
-    for object in (from.need_number()?..session.object_count()).map(ObjectId) {
-        pace.step()?;
-        if matches!(session.id(object), InstanceId::Number(_))
-            && session.is_active_at(object, now)
-            && classes.contains(&session.class_at(object, now))
-        {
-            next.unify_int(i64::from(object.0) + 1)?;
-            return instance.unify(session.object_term(object)?);
-        }
-    }
-    Err(Stop)
+    let found = session.members(&classes, naming, from, most + 1, &mut poll());
+    let found = found.map_err(plain_error(world))?;
+    found.get(most).map_or_else(|| next.unify_nil(), |after| next.unify_int(after.0.into()))?;
+    let terms = found.iter().take(most).map(|&object| session.object_term(object));
+    instances.unify(list(&terms.collect::<Res<Vec<_>>>()?)?)
 }
 
 /// `read_version(+World, +O, +Attribute, +Date, -Value, -Written)`: fails if there is no slot.
@@ -201,6 +206,13 @@ fn read_version(call: &Call) -> Res {
     let version = session.version_at(slot, date.need_number()?);
     written.unify_int(version.1 as i64)?;
     value.unify(session.optional(version.0)?)
+}
+
+/// `has_value(+World, +O, +Attribute)`: as of the end of the log. It does not read the value.
+fn has_value(call: &Call) -> Res {
+    let [world, receiver, name] = call.arguments();
+    let session = Session::enter(call, world)?;
+    (session.value(session.named_slot(receiver, name)?) != Value::Absent).or_stop()
 }
 
 /// `nth_version(+World, +O, +Attribute, +N, -Value, -Written)`: N counts from 0.
@@ -228,11 +240,10 @@ fn write_version(call: &Call) -> Res {
     let object =
         session.object(receiver).filter(|&object| session.is_active(object)).ok_or(Stop)?;
     let (attribute, date) = (attribute(name)?, next_date(&session, date)?);
-    let value = if optional.is(NAMES.value) {
-        let term = optional.arg(1)?;
-        session.begin_value(term, term.kind(), native(term, term.kind()))?
-    } else {
-        session.begin_empty().map(|()| Value::Absent)?
+    let value = match to_store(optional, attribute)? {
+        Some(Some(term)) => session.begin_value(term, term.kind(), native(term, term.kind()))?,
+        Some(None) => session.begin_empty().map(|()| session.unset())?,
+        None => session.begin_empty().map(|()| Value::Absent)?,
     };
     session.put(object, attribute, value, date);
     Ok(())
@@ -249,8 +260,9 @@ fn log_entry(call: &Call) -> Res {
         Change::Write { slot, value, date } => {
             (session.owner(slot), session.attribute(slot), value, date)
         }
-        Change::Gain { object, attribute, value, date } => (object, attribute, value, date),
-        Change::Create { id, layout, values, date } => {
+        Change::Gain { object, gained, date } => (object, gained.0, gained.1, date),
+        Change::Create(creation) => {
+            let Creation { id, layout, values, date } = *creation;
             let pairs = layout
                 .fields
                 .iter()

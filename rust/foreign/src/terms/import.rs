@@ -54,6 +54,8 @@ pub struct Imported {
     pub has_binders: bool,
     /// The term of each node that is not an atom or a small integer.
     terms: Vec<Option<Term>>,
+    /// Each attributed variable with its attributes, if those were asked for.
+    pub attributes: Vec<(NodeId, NodeId)>,
     atoms: Vec<Option<Atom>>,
     symbols: FxHashMap<Atom, SymbolId>,
     variables: BTreeMap<Variable, NodeId>,
@@ -63,10 +65,20 @@ pub struct Imported {
 impl Imported {
     /// `root` must be a compound, so that its variables are on the global stack.
     pub fn new(root: Term, objects: Objects) -> Res<Imported> {
+        Imported::walk(root, objects, false)
+    }
+
+    /// The graph also has all that the attributes of its variables hold.
+    pub fn with_attributes(root: Term) -> Res<Imported> {
+        Imported::walk(root, Objects::Plain, true)
+    }
+
+    fn walk(root: Term, objects: Objects, attributes: bool) -> Res<Imported> {
         let mut imported = Imported {
             graph: Graph::default(),
             has_binders: false,
             terms: Vec::new(),
+            attributes: Vec::new(),
             atoms: Vec::new(),
             symbols: FxHashMap::default(),
             variables: BTreeMap::new(),
@@ -78,6 +90,12 @@ impl Imported {
         while let Some(&node) = imported.graph.nodes().get(next) {
             let (id, term) = (NodeId(next as u32), imported.terms[next]);
             next += 1;
+            if let (true, Node::Variable, Some(variable)) = (attributes, node, term) {
+                if variable.get_attributes(scratch) {
+                    let held = imported.node(scratch)?;
+                    imported.attributes.push((id, held));
+                }
+            }
             let (Node::Opaque, Some(term)) = (node, term) else { continue };
             let mut functor = term.functor().ok_or(Stop)?;
             let looks = matches!(objects, Objects::Opaque | Objects::Unfolded);

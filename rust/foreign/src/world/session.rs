@@ -4,26 +4,35 @@
 use crate::host::{BlobType, Call, Kind, Owned, Prolog, Res, Stop, Term, Terms, Truth};
 use crate::terms::cells::Cells;
 use crate::terms::errors::{busy, plain_error, type_error};
-use crate::terms::names::{atom_term, build, hashed, int_term, tuple, NAMES};
+use crate::terms::names::{atom, atom_term, build, hashed, int_term, tuple, NAMES};
+use crate::world::checks::{Checks, Verdicts};
 use crate::world::links::Caches;
 use oolong_core::schema::{Attribute, CLASS, METHODS, STATUS};
-use oolong_core::world::{InstanceId, Location, ObjectId, TermId, Value};
+use oolong_core::world::{InstanceId, Location, ObjectId, Source, TermId, Value};
 use oolong_core::Atom;
 use std::cell::RefMut;
+use std::sync::LazyLock;
 
 pub type World = oolong_core::world::World<Prolog>;
 
 struct State {
     world: World,
     caches: Caches,
+    checks: Checks,
 }
 
 static WORLD: BlobType<Owned<State>> = BlobType::new(c"oolong_world");
 
+/// The module of the attribute that watches the variables of terms at rest.
+static WATCH: LazyLock<Atom> = LazyLock::new(|| atom("oolong_overwritten"));
+
 /// The term that stands for a world.
 pub fn world_term(world: World) -> Res<Term> {
     let blob = Term::new()?;
-    WORLD.put(blob, Owned::new(State { world, caches: Caches::default() }));
+    WORLD.put(
+        blob,
+        Owned::new(State { world, caches: Caches::default(), checks: Checks::default() }),
+    );
     Cells::create(blob)
 }
 
@@ -96,6 +105,11 @@ impl<'call> Session<'call> {
         self.state.caches.refresh()
     }
 
+    #[inline(always)]
+    pub(super) fn checks(&mut self) -> &mut Checks {
+        &mut self.state.checks
+    }
+
     /// Bind the cell of the next step, which the caller must then take without fail.
     #[inline(always)]
     pub fn begin(&mut self, content: Term) -> Res {
@@ -122,15 +136,44 @@ impl<'call> Session<'call> {
             (None, Kind::Variable) => {
                 self.begin(build(NAMES.value, &[term])?).map(|()| self.term(1))
             }
-            (None, _) => self.begin(term).map(|()| self.term(0)),
+            (None, _) => self.begin_storing(term, &[Some(term)]).map(|()| self.term(0)),
         }
     }
 
-    /// Begin a step that stores several terms, each at its place in `values`.
-    pub fn begin_values(&mut self, terms: &[(usize, Term)], values: &mut [Value]) -> Res {
+    /// [`Session::begin`] for a step that stores these terms. Now and then a claim follows it.
+    #[inline(always)]
+    fn begin_storing(&mut self, content: Term, terms: &[Option<Term>]) -> Res {
+        if self.checks().is_due_after(terms.len() as u32) {
+            if let Some(verdicts) = self.check_if_enough(terms)? {
+                return self.begin_with_claim(content, verdicts);
+            }
+        }
+        self.begin(content)
+    }
+
+    #[cold]
+    fn begin_with_claim(&mut self, content: Term, verdicts: Verdicts) -> Res {
+        let (cell, empty) = (self.steps() + 1, atom_term(NAMES.yes)?);
+        self.check_room().map_err(plain_error(content))?;
+        self.begin(content)?;
+        self.cells.bind(cell, empty)?;
+        self.claim_after_next(verdicts.into_iter());
+        Ok(())
+    }
+
+    /// Begin a step that stores several terms, each at its place in `values`. `None` is unset.
+    pub fn begin_values(
+        &mut self,
+        terms: &[(usize, impl Into<Option<Term>> + Copy)],
+        values: &mut [Value],
+    ) -> Res {
         let mut kept = smallvec::SmallVec::<[Term; 8]>::new();
         let mut stacked = smallvec::SmallVec::<[(usize, u32); 8]>::new();
         for &(at, term) in terms {
+            let Some(term) = term.into() else {
+                stacked.push((at, 0));
+                continue;
+            };
             let value = native(term, term.kind());
             match value {
                 Some(Value::Atom(atom))
@@ -143,18 +186,32 @@ impl<'call> Session<'call> {
                 None => stacked.push((at, kept.len() as u32)),
             }
         }
+        stacked.sort_unstable();
         match kept[..] {
             [] => self.begin_empty()?,
-            _ => self.begin(tuple(&kept)?)?,
+            _ if stacked.iter().all(|stacked| stacked.1 == 0) => self.begin(tuple(&kept)?)?,
+            _ => {
+                let term = |stacked: &(usize, u32)| Some(kept[stacked.1.checked_sub(1)? as usize]);
+                let stored: smallvec::SmallVec<[_; 8]> = stacked.iter().map(term).collect();
+                self.begin_storing(tuple(&kept)?, &stored)?
+            }
         }
-        stacked.sort_unstable();
         for (at, argument) in stacked {
-            values[at] = self.term(argument);
+            values[at] = if argument == 0 { self.unset() } else { self.term(argument) };
         }
         Ok(())
     }
 
+    /// Read a term for the program. One that is not on the stacks is put there, which takes steps.
     pub fn fetch_at(&mut self, location: Location, into: Term) -> Res {
+        match location.detour() {
+            None => self.read_cell(location, into),
+            Some(id) => self.fetch_by_detour(id, into),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn read_cell(&mut self, location: Location, into: Term) -> Res {
         let found = self.cells.get(location.cell, into)
             && (location.argument == 0 || into.get_arg(location.argument as usize, into));
         found.or_stop()
@@ -201,13 +258,20 @@ impl<'call> Session<'call> {
 
     fn is_instantiated_or_constrained(&mut self, id: TermId) -> Res<bool> {
         let [term, module] = self.scratch;
-        self.fetch_at(self.location(id), term)?;
+        match self.location(id) {
+            location if location.detour().is_none() => self.read_cell(location, term)?,
+            _ => match self.source(id) {
+                Source::Stacks(location) => self.read_cell(location, term)?,
+                source => return Ok(!matches!(source, Source::Unset)),
+            },
+        }
         if !term.is_variable() {
             return Ok(true);
         }
         let mut more = term.get_attributes(term);
         while more && term.get_arg(1, module) {
-            if module.atom().is_none_or(|module| module != NAMES.types && module != NAMES.scope) {
+            let ours = [NAMES.types, NAMES.scope, *WATCH];
+            if module.atom().is_none_or(|module| !ours.contains(&module)) {
                 return Ok(true);
             }
             more = term.get_arg(3, term);

@@ -1,0 +1,186 @@
+:- module(bench_costs, []).
+:- use_module(library(oolong)).
+:- use_module(library(apply)).
+:- use_module(library(lists)).
+:- use_module(harness).
+
+/** <module> The table of docs/costs.md: each operation in a large world, beside a small one
+*/
+
+:- class(#filler, [attributes([n=0, v])]).
+:- class(#probe, [attributes([n:integer=0, v=none])]).
+:- class(#odd_probe, [extends([#probe]), condition(( self <- getval(n, N), N mod 2 =:= 1 ))]).
+:- public row/1.
+
+row(row(costs, "Cost", ns, Sides, Targets)) :-
+    findall(Case, case(Case, _, _, _), Cases),
+    maplist(sides, Cases, Large, Small, Targets),
+    append(Large, Small, Sides).
+
+sides(Case, Case-cost(Case, 10_000), Tenth-cost(Case, 1000), within(Case, Tenth, 3)) :-
+    atom_concat(Case, ' at a tenth', Tenth).
+
+cost(Case, Units, Scale, Time) :-
+    Size is Units*Scale,
+    case(Case, Setup, Work, Count),
+    #probe <- new(O, []),
+    call(Setup, O, Size),
+    (   Count == size
+    ->  timed(Size, call(Work, O, Size), Time)
+    ;   timed(Count, call(Work, O, Count), Time)
+    ).
+
+% case(Name, Setup, Work, Count): Work does Count operations after Setup.
+case(write, crowd, each(write), 5000).
+case(dated_read, history, each(dated_read), 5000).
+case(class, moves, each(class), 2000).
+case(new, crowd, each(new), 5000).
+case(classify, moves, each(classify), 300).
+case(instances, inactive, each(instances), 2000).
+case(view, history, each(view), 2000).
+case(snapshot, taken(history), each(snapshot), 2000).
+case(unset, taken(crowd), each(snapshot), 2000).
+case(overwritten, taken(overwritten), each(snapshot), 2000).
+case(branch, first_branch, branches, 2000).
+case(request, nothing, requests(integer), size).
+case(compound_request, nothing, requests(compound), size).
+case(diff, two_sides(true), each(diff), 1000).
+case(diff_across_forget, two_sides(world_forget), each(diff), 1000).
+case(search, taken(crowd), search, 2000).
+case(minimize, taken(crowd), minimize, 2000).
+case(all, compounds, each(all), 2000).
+case(forget, compounds, whole(forget), size).
+case(term, compounds, whole(term), size).
+case(file, compounds, whole(file), size).
+
+:- public nothing/2, crowd/2, history/2, moves/2, inactive/2, overwritten/2, compounds/2, taken/3,
+          first_branch/2, two_sides/3, each/3, branches/2, requests/3, search/2, minimize/2, whole/3.
+
+nothing(_, _).
+
+crowd(O, Size) :-
+    each(new, O, Size).
+
+history(O, Size) :-
+    each(write, O, Size),
+    O <- getval(n, _, 1).
+
+moves(O, Size) :-
+    each(classify, O, Size).
+
+inactive(O, Size) :-
+    each(deactivate, O, Size),
+    operation(instances, O, 0).
+
+overwritten(O, Size) :-
+    each(overwrite, O, Size).
+
+compounds(O, Size) :-
+    each(compound, O, Size).
+
+taken(Setup, O, Size) :-
+    call(Setup, O, Size),
+    operation(snapshot, O, 0).
+
+% What is there is paid for on a branch that is then undone.
+first_branch(O, Size) :-
+    compounds(O, Size),
+    branches(O, 1).
+
+% The first diff across a forgetting costs what the forgetting did.
+two_sides(Between, O, Size) :-
+    compounds(O, Size),
+    world_snapshot(Before),
+    O <- setval(n, 1),
+    call(Between),
+    world_snapshot(After),
+    b_setval(sides, Before-After),
+    operation(diff, O, 0).
+
+each(Operation, O, Count) :-
+    (   Count =:= 0
+    ->  true
+    ;   operation(Operation, O, Count),
+        Less is Count-1,
+        each(Operation, O, Less)
+    ).
+
+operation(write, O, N) :-
+    O <- (getval(n, _), setval(n, N)).
+operation(dated_read, O, N) :-
+    Date is N*7919 mod 1000,
+    O <- getval(n, _, Date).
+operation(class, O, _) :-
+    O <- getval(class, #odd_probe).
+operation(new, _, _) :-
+    #filler <- new(_, []).
+operation(compound, _, N) :-
+    #filler <- new(_, [v := at(N, [north, east])]).
+operation(classify, O, N) :-
+    O <- setvalc(n, N).
+operation(deactivate, _, _) :-
+    #probe <- new(Gone, []),
+    Gone <- deactivate.
+operation(instances, O, _) :-
+    findall(Found, #probe <- instance(Found), [O]).
+operation(view, O, _) :-
+    world_date(Now),
+    Then is Now-1,
+    world_closed(world_at(Then, O <- getval(n, 2))).
+operation(overwrite, O, _) :-
+    O <- (setval(v, f(_)), setval(v, none)).
+operation(snapshot, O, N) :-
+    O <- setval(n, N),
+    world_snapshot(_),
+    world_hash(_).
+operation(diff, O, _) :-
+    b_getval(sides, Before-After),
+    world_diff(Before, After, [changed(O, _, 0, 1)]).
+operation(all, O, _) :-
+    all(C, ( O <- getval(v, V), V \== C )).
+
+branches(O, Count) :-
+    forall(between(1, Count, N), operation(snapshot, O, N)).
+
+requests(Kind, O, Count) :-
+    world_snapshot(First),
+    nb_setval(latest, First),
+    forall(between(1, Count, N), request(Kind, O, N)).
+
+request(Kind, O, N) :-
+    nb_getval(latest, Before),
+    world_restore(Before),
+    O <- getval(v, Old),
+    ( Kind == integer -> New = N ; New = request(N, Kind) ),
+    Old \== New,
+    O <- setval(v, New),
+    world_snapshot(After),
+    nb_setval(latest, After).
+
+search(O, Count) :-
+    world_search(up(O), O <- getval(n, Count), Path, []),
+    length(Path, Count).
+
+up(O, up) :-
+    O <- getval(n, Old),
+    New is Old+1,
+    O <- setval(n, New).
+
+minimize(O, Count) :-
+    world_minimize(( between(1, Count, N), Cost is -N, O <- setval(n, N) ), Cost, []),
+    O <- getval(n, Count).
+
+whole(forget, O, _) :-
+    world_forget,
+    O <- getval(n, 0).
+whole(term, _, Size) :-
+    world_term(Environment),
+    length(Environment, Length),
+    Length > Size.
+whole(file, _, _) :-
+    world_snapshot(Saved),
+    tmp_file(world, File),
+    world_save(File, Saved),
+    world_load(File, Loaded),
+    delete_file(File),
+    world_diff(Saved, Loaded, []).
