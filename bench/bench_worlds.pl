@@ -4,20 +4,26 @@
 :- use_module(library(lists)).
 :- use_module(library(nb_set)).
 :- use_module(harness).
+:- set_prolog_flag(optimise, false).
 :- use_module('../examples/puzzle').
 
 /** <module> Snapshots, hashes and search
+
+Both sides are compiled with no flag.
 */
 
 :- class(#part, [attributes([n:integer=0])]).
-:- public row/1.
+:- public row/1, search_memory/2.
 
 row(row(snapshot, "Write, snapshot and hash", ns,
         ['1,000,000 objects'-snapshots(1_000_000), '1,000 objects'-snapshots(1000)],
         [within('1,000,000 objects', '1,000 objects', 2)])).
 row(row(search, "All 181,440 states of the 8-puzzle", ms,
         [oolong-explore(objects), 'terms and nb_set'-explore(terms)],
-        [within(oolong, 'terms and nb_set', 2)])).
+        [within(oolong, 'terms and nb_set', 1)])).
+row(row(search_memory, "Memory, a state of the 8-puzzle", bytes,
+        [oolong-search_memory],
+        [at_most(oolong, 200)])).
 
 snapshots(Objects, Scale, Time) :-
     Size is Objects*Scale,
@@ -56,6 +62,26 @@ explore(terms) :-
     add_nb_set(Start, Seen),
     \+ breadth_first([state(Start, 8, [])|Tail], Tail, Seen, _),
     size_nb_set(Seen, 181_440).
+
+% The most that is in use at any visit, natively and on the stacks.
+search_memory(_, Bytes) :-
+    board([8, 6, 7, 2, 5, 4, 3, 0, 1], Puzzle),
+    garbage_collect_atoms,
+    memory(Before),
+    Peak = peak(Before),
+    \+ world_search(slide(Puzzle), ( note_peak(Peak), fail ), _, []),
+    arg(1, Peak, Most),
+    Bytes is (Most-Before)/181_440.
+
+note_peak(Peak) :-
+    memory(Now),
+    ( arg(1, Peak, Most), Now > Most -> nb_setarg(1, Peak, Now) ; true ).
+
+memory(Bytes) :-
+    oolong_native:native_memory(Native),
+    statistics(globalused, Global),
+    statistics(trailused, Trail),
+    Bytes is Native+Global+Trail.
 
 is_goal(Puzzle, Visited) :-
     arg(1, Visited, Old),

@@ -24,6 +24,9 @@ pub enum Value {
 }
 
 impl Value {
+    /// Stands for an attribute that is unset, until the step that stores it gives it an id.
+    pub const UNSET: Value = Value::Term(TermId(u32::MAX));
+
     /// A tag of three bits and a payload, which the log and the slots store apart.
     #[inline]
     pub(crate) fn pack(self) -> (u8, u64) {

@@ -18,7 +18,7 @@ const SLOT: SlotId = SlotId(0);
 
 /// A world of instances with these numbers, each with one attribute that is 0.
 fn world_of(numbers: &[u64]) -> World<Plain> {
-    let field = Field { attribute: &X, kind: Type::Any, initial: Initial::Unbound };
+    let field = Field { attribute: &X, kind: Type::Any, initial: Initial::Value(Value::UNSET) };
     let layout = Layout::new(Atom(2), vec![Atom(2)], vec![field], Default::default(), true);
     let layout = &*Box::leak(Box::new(layout));
     let mut world = World::default();

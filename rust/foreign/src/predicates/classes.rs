@@ -71,7 +71,7 @@ fn field(term: Term) -> Res<Field> {
             value => value.map_or(Initial::Other, Initial::Value),
         }
     } else if kind == Type::Any {
-        Initial::Unbound
+        Initial::Value(Value::UNSET)
     } else {
         Initial::Other
     };

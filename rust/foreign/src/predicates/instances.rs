@@ -144,7 +144,7 @@ fn new(call: &Call) -> Res {
         match native {
             Some(number @ (Value::Int(_) | Value::Float(_))) => values[at] = number,
             Some(Value::Atom(atom)) if session.keeps(atom) => values[at] = Value::Atom(atom),
-            _ => terms.push((at, Some(term.copy()?))),
+            _ => terms.push((at, term.copy()?)),
         }
     }
     if !rest.is_nil() {
@@ -153,8 +153,7 @@ fn new(call: &Call) -> Res {
     for (at, field) in layout.fields.iter().enumerate().filter(|(at, _)| !given[*at]) {
         match field.initial {
             Initial::Value(default) => values[at] = default,
-            Initial::Unbound => terms.push((at, None)),
-            Initial::Other => return slow.unify_nil(),
+            _ => return slow.unify_nil(),
         }
     }
     let number = NEXT_NUMBER.fetch_add(1, Relaxed);

@@ -147,11 +147,14 @@ fn create_instance(call: &Call) -> Res {
     };
     let (optionals, date) = (optionals.items()?, next_date(&session, date)?);
     (optionals.len() == layout.fields.len() && session.admits(id)).or_stop()?;
-    let mut terms = Vec::new();
+    let (mut terms, mut values) = (Vec::new(), vec![Value::Absent; optionals.len()]);
     for (at, (&optional, field)) in optionals.iter().zip(&layout.fields).enumerate() {
-        terms.extend(to_store(optional, field.attribute)?.map(|term| (at, term)));
+        match to_store(optional, field.attribute)? {
+            Some(Some(term)) => terms.push((at, term)),
+            Some(None) => values[at] = Value::UNSET,
+            None => {}
+        }
     }
-    let mut values = vec![Value::Absent; optionals.len()];
     session.begin_values(&terms, &mut values)?;
     session.create(id, layout, &values, date);
     Ok(())

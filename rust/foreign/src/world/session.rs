@@ -161,19 +161,13 @@ impl<'call> Session<'call> {
         Ok(())
     }
 
-    /// Begin a step that stores several terms, each at its place in `values`. `None` is unset.
-    pub fn begin_values(
-        &mut self,
-        terms: &[(usize, impl Into<Option<Term>> + Copy)],
-        values: &mut [Value],
-    ) -> Res {
+    /// Begin a step that stores several terms, each at its place in `values`, and the values
+    /// there that are [`Value::UNSET`].
+    pub fn begin_values(&mut self, terms: &[(usize, Term)], values: &mut [Value]) -> Res {
         let mut kept = smallvec::SmallVec::<[Term; 8]>::new();
-        let mut stacked = smallvec::SmallVec::<[(usize, u32); 8]>::new();
+        let unset = (0..values.len()).filter(|&at| values[at] == Value::UNSET);
+        let mut stacked: smallvec::SmallVec<[(usize, u32); 8]> = unset.map(|at| (at, 0)).collect();
         for &(at, term) in terms {
-            let Some(term) = term.into() else {
-                stacked.push((at, 0));
-                continue;
-            };
             let value = native(term, term.kind());
             match value {
                 Some(Value::Atom(atom))
