@@ -2,6 +2,7 @@
 :- use_module(library(plunit)).
 :- use_module(library(oolong)).
 :- use_module(library(filesex)).
+:- use_module(imports).
 :- use_module(support).
 
 % Each test runs a user's program, in the current directory of a new process.
@@ -28,7 +29,11 @@ program([ ":- use_module(library(oolong)).",
           "adder(K, O) :- make_object([add-all((_::add(X, Y) :- Y is X+K))], O).",
           "main :- #desk <- (brighter(20), getval(watts, W)), adder(1, O), send(O, add(W), V),",
           "    findall(B, (coin(1) -<> bill(2) =>> (coin(_), bill(B))), Bs),",
-          "    findall(R, #concrete <- reach(R), Rs), print(V-Bs-Rs)."
+          "    findall(R, #concrete <- reach(R), Rs), print(V-Bs-Rs).",
+          "raise(Lamp) :-",
+          "    forall(Lamp <- getval(watts, W), (",
+          "        W > 0,",
+          "        Lamp <- brighter(W) ))."
         ]).
 
 :- meta_predicate with_program(-, 0).
@@ -124,6 +129,32 @@ test(a_backtrace_shows_methods_by_name_and_line) :-
     contains(Output, "lamp.pl:8"),
     contains(Output, "lamp.pl:14"),
     shows_no_internals(Output).
+test(the_tracer_shows_a_tuned_clause_as_it_was_written) :-
+    output_of("\\+ \\+ raise(#desk), leash(-all), trace, raise(#desk), notrace", Output),
+    forall(member(Goal, ["(#desk<-getval(watts, 40))", "40>0", "(#desk<-brighter(40))", "#'Lamp'::brighter(40)"]),
+           contains(Output, Goal)),
+    answers(Word, ( member(Word, ["b_getval", "var(", "$oolong", "Redo"]), sub_string(Output, _, _, _, Word) ), []),
+    shows_no_internals(Output).
+test(so_does_listing, forall(member(Goal, ["listing(raise)", "listing(raise/1)", "listing(user:_)"]))) :-
+    output_of(Goal, Output),
+    contains(Output, "raise(Lamp) :-\n    forall(Lamp<-getval(watts, W),"),
+    \+ sub_string(Output, _, _, _, "oolong_native:run").
+test(a_backtrace_has_the_line_of_a_goal_in_a_meta_argument) :-
+    output_of("use_module(library(prolog_stack)), debug, \c
+               catch_with_backtrace(( #desk <- setval(watts, _), raise(#desk) ), \c
+                                    error(_, context(prolog_stack(Stack), _)), \c
+                                    print_prolog_backtrace(user_output, Stack))",
+              Output),
+    contains(Output, "lamp.pl:26"),
+    contains(Output, "raise(#desk) at ").
+test(a_spy_point_stops_at_a_method_that_has_already_run) :-
+    output_of("\\+ \\+ raise(#desk), leash(-all), spy(#'Lamp'::brighter), debug, raise(#desk), notrace, \c
+               nospy(#'Lamp'::brighter/1), spy(#concrete::reach), #concrete <- reach(_), notrace",
+              Output),
+    contains(Output, "* Call: ("),
+    contains(Output, "#'Lamp'::brighter(40)"),
+    contains(Output, ":reach("),
+    raises(spy(#'Object'::nothing), existence_error(method, _)).
 test(check_is_quiet_on_a_correct_program, forall(member(Flags, [[], ['-O']]))) :-
     with_program(Directory,
                  ( append(Flags, ['-g', check, '-g', main, '-g', check, 'lamp.pl'], Arguments),
@@ -207,3 +238,19 @@ test(another_send_can_be_kept) :-
                    )).
 
 :- end_tests(neighbours).
+
+:- begin_tests(imports).
+
+test(the_check_finds_an_import_upwards_and_a_circle) :-
+    with_directory(Root,
+                   ( forall(member(Name-Imported, ['base/a'-"'../worlds/b'", 'worlds/b'-"c", 'worlds/c'-"b"]),
+                            ( format(atom(File), "~w/oolong/~w.pl", [Root, Name]),
+                              file_directory_name(File, Directory),
+                              make_directory_path(Directory),
+                              format(string(Line), ":- use_module(~w).", [Imported]),
+                              write_text(File, [Line])
+                            )),
+                     import_faults(Root, [circle(_), circle(_), upwards(base, worlds)])
+                   )).
+
+:- end_tests(imports).

@@ -2,6 +2,8 @@
           [ apart/1,
             at_any_depth/1,
             in_transaction/0,
+            can_leave_transaction/0,
+            outside_transaction/2,
             add_static/3
           ]).
 :- set_prolog_flag(generate_debug_info, false).
@@ -12,7 +14,7 @@ What the linker finds out serves every later caller. So the caller that
 happens to come first must not cut it short, pay for it, or take it back.
 */
 
-:- meta_predicate apart(0), at_any_depth(0).
+:- meta_predicate apart(0), at_any_depth(0), outside_transaction(?, 0).
 
 %!  apart(:Goal) is semidet.
 %
@@ -21,9 +23,13 @@ happens to come first must not cut it short, pay for it, or take it back.
 
 apart(Goal) :-
     setup_call_cleanup(lift_inference_limit(Limit, Start),
-                       at_any_depth(sig_atomic(notrace(Goal))),
+                       at_any_depth(sig_atomic(notrace(outside_source(Goal)))),
                        restore_inference_limit(Limit, Start)),
     !.
+
+% What is declared in the module that is being loaded belongs to its file, and goes with a reload.
+outside_source(Goal) :-
+    setup_call_cleanup('$set_source_module'(Old, oolong_apart), once(Goal), '$set_source_module'(Old)).
 
 % call_with_inference_limit/3 can only lower a limit, so this uses its parts.
 lift_inference_limit(Limit, Start) :-
@@ -61,6 +67,23 @@ has_no_depth_limit :-
 
 in_transaction :-
     \+ \+ current_transaction(_).
+
+%!  can_leave_transaction is semidet.
+%!  outside_transaction(?Template, :Goal) is semidet.
+%
+%   Call Goal once where no transaction takes back what it asserts, which
+%   in one needs an engine. Goal must want no mutex that the caller holds.
+
+can_leave_transaction :-
+    ( current_prolog_flag(threads, true) -> true ; \+ in_transaction ).
+
+outside_transaction(Template, Goal) :-
+    (   in_transaction
+    ->  setup_call_cleanup(engine_create(Template, Goal, Engine),
+                           engine_next(Engine, Template),
+                           engine_destroy(Engine))
+    ;   once(Goal)
+    ).
 
 %!  add_static(+Clause, +Owner:atom, +Origin) is det.
 %

@@ -101,22 +101,18 @@ compose(Composition, Parts) :-
     ( last(All, Last-Old) -> true ; Old = [] ),
     (   Last == Signature
     ->  Parts = Old
-    ;   outside_transaction(Composition, Plan, Old, Parts),
+    ;   lasting_parts(Composition, Plan, Old, Parts),
         add_static(oolong_compose:composed(Tip, Self, Signature, Parts), 'oolong compositions', none)
     ).
 
 % A transaction would take back the facts of a unit, and the wrappers of its tables.
-outside_transaction(Composition, Plan, Old, Parts) :-
+lasting_parts(Composition, Plan, Old, Parts) :-
     (   in_transaction,
         Plan = plan(_, Sources),
         has_state(Old, Sources)
-    ->  (   current_prolog_flag(threads, true)
-        ->  setup_call_cleanup(
-                engine_create(Made-Facts,
-                              ( make_parts(Composition, Plan, Old, Made), stored_facts(Made, Facts) ),
-                              Engine),
-                engine_next(Engine, Parts-Stored),
-                engine_destroy(Engine)),
+    ->  (   can_leave_transaction
+        ->  outside_transaction(Parts-Stored,
+                                ( make_parts(Composition, Plan, Old, Parts), stored_facts(Parts, Stored) )),
             show_to_transaction(Stored)
         ;   arg(2, Composition, Tip),
             throw(error(permission_error(link, unit, #Tip),
@@ -198,8 +194,7 @@ target_goal(Parts, Head, Target, Module:Goal) :-
 fill_part(composition(Self, _), Old, Source, Part, Bridges) :-
     get_dict(terms, Source, All),
     sow_once(Old, Part, All, Terms, Continued),
-    carry_facts(continued, Old, Part, Continued),
-    load_part(Self, Part, Terms, Bridges),
+    load_part(Self, Part, carry_facts(continued, Old, Part, Continued), Terms, Bridges),
     carry_facts(other, Old, Part, Continued),
     maplist(get_dict(module), Old, Earlier),
     get_dict(module, Part, Module),

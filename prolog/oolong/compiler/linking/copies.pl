@@ -22,12 +22,14 @@ receiver's class. A copy gets the world, the receiver's place and a token from
 its caller, and calls other copies for its messages to `self`. Whatever may
 change a receiver binds the token, and from then on they are sent as written.
 
-Copies belong to a file that does not exist. When methods change, that file is
-reloaded with one clause for each copy, which sends its message anew. So a
-method that is running sees the change at its next message, as any other does.
+When methods change, a new _epoch_ starts, and each copy so far gets a wrapper
+that sends its message anew. So a method that is running, in any thread, sees
+the change at its next message.
 */
 
-:- multifile copy/2.                    % Name, a dict
+:- multifile
+    copy/2,                             % Name, a dict
+    copied_in/2.                        % Epoch, Name
 :- public self_send/7.
 
 %!  copied_method(+Send, ?Self, +Message:callable, -Link, -Wants:list) is semidet.
@@ -59,7 +61,7 @@ copy_head(Goal, Class, Message) :-
     !,
     Message =.. [Selector|Arguments].
 
-% A `leaf` has no use for anything but Self. Its code is clauses(Class, Module),
+% A `leaf` has no use for anything but Self. Its code is clauses(Class, Module, Version),
 % either(Sends) for several methods, or `forward` to the methods as they were written.
 shape(Send, Shape, Code) :-
     linked(shape(Send), Shape-Code, find_shape(Send, Shape, Code)).
@@ -77,7 +79,8 @@ find_shape(Send, Shape, Code) :-
         ;   \+ nth0(16, Sources, _),
             Shape = leaf
         )
-    ->  Code = clauses(Class, Module)
+    ->  variant_sha1(Sources, Version),
+        Code = clauses(Class, Module, Version)
     ;   Classes = [_, _|_],
         is_set(Classes)
     ->  findall(send(Owner, from(Class), first, Selector), member(Class, Classes), Sends),
@@ -86,7 +89,11 @@ find_shape(Send, Shape, Code) :-
     ).
 
 % The sources stand for the predicate only while they are all that there is to it.
-sources(Class, Module, Name/Arity, Sources) :-
+% They are read once, as another thread may be loading others.
+sources(Class, Module, Selector, Sources) :-
+    linked(sources(Class, Module, Selector), Sources, find_sources(Class, Module, Selector, Sources)).
+
+find_sources(Class, Module, Name/Arity, Sources) :-
     functor(Message, Name, Arity),
     method_goal(Class, Message, _, Head),
     \+ module_property(Module, class(temporary)),
@@ -101,13 +108,14 @@ sources(Class, Module, Name/Arity, Sources) :-
 
 copy_name(Send, Name) :-
     get_flag('$oolong_copies', Epoch),
-    variant_sha1(Send, Hash),
+    shape(Send, _, Code),
+    variant_sha1(Send-Code, Hash),
     Send = send(_, _, _, Selector/_),
     atomic_list_concat([$, Selector, ' ', Epoch, ' ', Hash], Name).
 
 link(Send, Self, Message, link(Module:Goal, World, Place, Token)) :-
     shape(Send, Shape, Code),
-    ( Code = clauses(_, Module) -> true ; Module = oolong_copies ),
+    ( Code = clauses(_, Module, _) -> true ; Module = oolong_copies ),
     ( Shape == full -> Hidden = [Self, World, Place, Token] ; Hidden = [Self] ),
     copy_name(Send, Name),
     renamed(Message, Name, Renamed),
@@ -134,9 +142,7 @@ self_send(Owner, Start, Mode, Self, Message, Link, Send) :-
 % All are compiled before any is added, so that no copy calls one that is missing.
 make_copies(Sends) :-
     compile_copies(Sends, [], Copies),
-    copies_file(File),
-    Add = forall(member(_-Made, Copies), add_copy(File, Made)),
-    ( copy(_, _) -> call(Add) ; load_copies(File, Add) ).
+    forall(member(_-Made, Copies), add_copy(Made)).
 
 compile_copies([], Copies, Copies).
 compile_copies([Send|Sends], Copies0, Copies) :-
@@ -154,7 +160,7 @@ noted(Clauses, Note) :-
     get_dict(notes, Clause, Notes),
     member(Note, Notes).
 
-copy_clause(clauses(Class, Module), Send, Compiled) :-
+copy_clause(clauses(Class, Module, _), Send, Compiled) :-
     Send = send(Owner, _, _, Name/Arity),
     sources(Class, Module, Name/Arity, Sources),
     functor(Message, Name, Arity),
@@ -202,13 +208,13 @@ no_rule(Module:Head) :-
     ;   throw(error(existence_error(matching_rule, Module:Head), context(Module:Name/Arity, _)))
     ).
 
-add_copy(File, made(Name, Send, Code, Clauses)) :-
-    forall(member(Compiled, Clauses), add_clause(File, Compiled)),
+add_copy(made(Name, Send, Code, Clauses)) :-
+    forall(member(Compiled, Clauses), add_clause('oolong methods', Compiled)),
     Clauses = [First|_],
     get_dict(clause, First, Module:Clause),
     clause_parts(Clause, Head, _, _, _, _),
     functor(Head, _, Arity),
-    (   Code = clauses(Class, _)
+    (   Code = clauses(Class, _, _)
     ->  '$set_predicate_attribute'(Module:Head, hide_childs, false),
         '$set_predicate_attribute'(Module:Head, trace, true)
     ;   Send = send(_, From, _, _),
@@ -217,7 +223,9 @@ add_copy(File, made(Name, Send, Code, Clauses)) :-
     findall(What, noted(Clauses, wants(What)), All),
     sort(All, Wants),
     add_static(oolong_copies:copy(Name, _{send:Send, class:Class, predicate:Module:Name/Arity, wants:Wants}),
-               File, none).
+               'oolong copies', none),
+    get_flag('$oolong_copies', Epoch),
+    add_static(oolong_copies:copied_in(Epoch, Name), 'oolong copies', none).
 
 add_clause(File, Compiled) :-
     _{clause:Module:Clause, origin:Origin, optimise:Optimise, notes:Notes} :< Compiled,
@@ -245,25 +253,22 @@ add_note(claimed(Predicate), Module, _) :-
     add_static(oolong_registry:claimed(Module, Predicate, Module), 'oolong goals', none).
 add_note(_, _, _).
 
-copies_file(File) :-
-    get_flag('$oolong_copies', Epoch),
-    atom_concat('oolong copies ', Epoch, File).
-
-% A file counts as reloaded only if it was loaded before.
-load_copies(File, Goal) :-
-    setup_call_cleanup('$start_consult'(File, 0.0), Goal, '$end_consult'(File)).
-
 oolong_registry:retire_code :-
-    \+ \+ copy(_, _),
-    apart(retire_copies).
+    get_flag('$oolong_copies', Epoch),
+    \+ \+ copied_in(Epoch, _),
+    apart(retire_copies(Epoch)).
 
-retire_copies :-
-    findall(Stub, ( copy(_, Copy), stub(Copy, Stub) ), Stubs),
-    copies_file(File),
-    flag('$oolong_copies', Epoch, Epoch+1),
-    load_copies(File, forall(member(Stub, Stubs), add_stub(File, Stub))).
+% With no threads, a transaction would leave a wrapper half there.
+retire_copies(Epoch) :-
+    Next is Epoch+1,
+    set_flag('$oolong_copies', Next),
+    (   can_leave_transaction
+    ->  outside_transaction(_, forall(copied_in(Epoch, Name), retire_copy(Name)))
+    ;   true
+    ).
 
-stub(Copy, Module:Stub) :-
+retire_copy(Name) :-
+    copy(Name, Copy),
     _{send:Send, predicate:Module:Name/Arity} :< Copy,
     Send = send(_, _, _, Selector/Given),
     length(Arguments, Given),
@@ -272,9 +277,5 @@ stub(Copy, Module:Stub) :-
     once(append(Arguments, [Self|_], All)),
     Message =.. [Selector|Arguments],
     resent(Send, Self, Message, Goal),
-    ( predicate_property(Module:Head, ssu) -> Stub = (Head => Goal) ; Stub = (Head :- Goal) ).
-
-add_stub(File, Module:Stub) :-
-    add_static(Module:Stub, File, none),
-    arg(1, Stub, Head),
+    '$wrap_predicate'(Module:Head, oolong, _, _, Goal),
     '$set_predicate_attribute'(Module:Head, trace, false).

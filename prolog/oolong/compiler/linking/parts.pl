@@ -1,6 +1,6 @@
 :- module(oolong_parts,
           [ declare_predicates/2,
-            load_part/4,
+            load_part/5,
             adopt_auxiliaries/3,
             bind_in_part/5
           ]).
@@ -25,8 +25,8 @@ is in a global variable, and is one more argument of each tabled predicate.
 */
 
 :- thread_local loading_part/2.         % Module, Goal that gives its terms
-:- meta_predicate with_self(+, 0).
-:- public with_self/2, tabled_negation/2, part_source/5.
+:- meta_predicate with_self(+, 0), load_part(+, +, 0, +, +).
+:- public with_self/2, tabled_negation/2, part_source/6.
 
 %!  declare_predicates(+Source:dict, +Part:dict) is det.
 %
@@ -71,14 +71,16 @@ renamed_spec(Head0, Name, More, Head) :-
     renamed(Head0, Name, Head1),
     with_arguments(Head1, More, Head).
 
-%!  load_part(+Self, +Part:dict, +Terms:list, +Bridges:list) is det.
+%!  load_part(+Self, +Part:dict, :Between, +Terms:list, +Bridges:list) is det.
+%
+%   Between is called after the declarations, and before the clauses.
 
-load_part(Self, Part, Terms, Bridges) :-
+load_part(Self, Part, Between, Terms, Bridges) :-
     get_dict(module, Part, Module),
     memberchk(_-options(Optimise, _), Terms),
     setup_call_cleanup(
         ( open_string("'$oolong part'.", Stream),
-          asserta(loading_part(Module, part_source(Self, Part, Terms, Bridges)), Reference)
+          asserta(loading_part(Module, part_source(Self, Part, Between, Terms, Bridges)), Reference)
         ),
         load_files(Module:Module, [stream(Stream), optimise(Optimise), silent(true)]),
         ( erase(Reference),
@@ -94,11 +96,11 @@ system:term_expansion('$oolong part', Source) :-
     !,
     call(Goal, Source).
 
-part_source(Self, Part0, Terms, Bridges, Source) :-
+part_source(Self, Part0, Between, Terms, Bridges, [(:- style_check(-discontiguous))|Source]) :-
     memberchk(_-options(_, Expansion), Terms),
     findall(Selector, tabled_for_each(Self, Terms, Selector), Tabled),
     put_dict(_{self:Self, expansion:Expansion, tabled:Tabled}, Part0, Part),
-    foldl(part_declaration(Part), Terms, Source, Clauses),
+    foldl(part_declaration(Part), Terms, Source, [(:- Between)|Clauses]),
     foldl(part_clause(Part), Terms, Clauses-Notes, Others-[]),
     sort(1, @<, Notes, Distinct),
     foldl(noted_terms, Distinct, Others, Rest),

@@ -188,7 +188,7 @@ tuned_at(Head, File:Line, Reference) :-
     nth_clause(Head, _, Reference),
     clause_property(Reference, line_count(Line)),
     clause_property(Reference, file(File)),
-    rule(_, Rule, Reference),
+    rule(Head, Rule, Reference),
     once(( sub_term(Part, Rule), ( is_auxiliary(Part) ; subsumes_term(oolong_native:_, Part) ) )).
 
 :- initialization(wrap_listing, now).

@@ -1,0 +1,142 @@
+:- module(test_tuning, []).
+:- use_module(library(plunit)).
+:- use_module(library(oolong)).
+:- use_module(library(clpfd)).
+:- use_module(support).
+
+:- class(#tuned, [attributes([n:integer=0, v, w=0])]).
+
+#tuned :: bump :- self <- getval(n, N), M is N+1, self <- setval(n, M).
+#tuned :: thrice :- self <- (bump, bump, bump).
+#tuned :: sign(X, S), X > 0 => self <- getval(n, S).
+
+bump_all(Os) :- forall(member(O, Os), ( O <- getval(n, N), M is N+1, O <- setval(n, M), O <- getval(n, M) )).
+sums(Os, Ns) :- findall(N, ( member(O, Os), O <- getval(n, A), O <- getval(w, B), N is A+B ), Ns).
+counted(O) --> [_], { O <- bump }.
+
+:- dynamic rule/2.
+
+rule(O, X) :- O <- says(X), O <- getval(n, X).
+
+:- meta_predicate inferences(0, -).
+
+% On the second run, when everything is linked.
+inferences(Goal, Count) :-
+    \+ \+ Goal,
+    statistics(inferences, Before),
+    \+ \+ Goal,
+    statistics(inferences, After),
+    Count is After-Before.
+
+:- begin_tests(by_default).
+
+test(a_run_of_accesses_is_one_call) :-
+    #tuned <- new(O, []),
+    length(Os, 100),
+    maplist(=(O), Os),
+    inferences(bump_all(Os), Bumps),
+    inferences(sums(Os, _), Sums),
+    Bumps < 600,
+    Sums < 600.
+test(in_methods_and_grammar_rules_too) :-
+    #tuned <- new(O, []),
+    inferences(O <- thrice, Method),
+    inferences(counted(O, [a], _), Grammar),
+    Method < 20,
+    Grammar < 12.
+test(the_flag_turns_it_off) :-
+    with_flag(oolong_expansion, false, load_text(untuned, ["p(O, X) :- O <- getval(n, X), O <- bump."], [])),
+    answers(Body, clause(untuned:p(o, x), Body), [(o <- getval(n, x), o <- bump)]).
+test(a_dynamic_clause_can_be_read) :-
+    answers(Body, clause(rule(o, x), Body), [(o <- says(x), oolong:getval(o, n, x))]).
+test(and_so_can_one_that_a_directive_expands_and_asserts) :-
+    load_text(asserting, [":- expand_term((p(O) :- O <- bump), Clause), assertz(Clause)."], []),
+    answers(Body, clause(asserting:p(o), Body), [o <- bump]).
+test(a_variable_marked_as_single_is_not_warned_of) :-
+    load_lines(["p(O) :- #tuned <- new(_New, []), O <- m(_A, _B), send(O, x, _V)."], []).
+test(the_programs_own_expansion_comes_first, N == 7) :-
+    load_text(macros, [ "goal_expansion(O <- getval(seven, X), O-X = _-7).",
+                        "p(O, X) :- O <- getval(n, _), O <- getval(seven, X)."
+                      ], []),
+    #tuned <- new(O, []),
+    call(macros:p(O, N)).
+test(a_missing_rule_is_the_methods_own_error) :-
+    #tuned <- new(O, []),
+    raises(O <- sign(0, _), existence_error(matching_rule, test_tuning:'tuned::sign'(0, _, O))).
+
+:- end_tests(by_default).
+
+:- begin_tests(own_predicates).
+
+test(one_defined_after_its_use_is_not_bypassed,
+     forall(member(Goal-Own, [ "send(O, x, R)"-"send(_, _, own).", "getval(I, n, R)"-"getval(_, _, own).",
+                               "over(O, x, value(1), R)"-"over(_, _, _, own).",
+                               "forall(true, send(O, x, own)), R = own"-"send(_, _, own)."
+                             ]))) :-
+    gensym(owner, Module),
+    format(string(Use), "use(O, I, R) :- nonvar(O), nonvar(I), ~w.", [Goal]),
+    load_text(Module, [Use, Own], _),
+    make_object([x-value(1)], O),
+    #tuned <- new(I, []),
+    answers(R, Module:use(O, I, R), [own]).
+
+:- end_tests(own_predicates).
+
+sum_clause(N, Expression, A, B, Line) :-
+    format(string(Line), "~k.",
+           [(sum(N, O, A, B, R) :- O <- setval(v, A), O <- getval(v, A), C is Expression, O <- setval(w, C),
+                                   O <- getval(w, R))]).
+
+test_clause(N, Test, A, B, Line) :-
+    format(string(Line), "~k.", [(sum(N, O, A, B, yes) :- O <- setval(v, B), Test, O <- setval(w, 1))]).
+
+outcome(Goal, Result, Outcome) :-
+    findall(Found, catch(( Goal, Found = Result ), error(Found, _), true), Outcome).
+
+:- begin_tests(runs).
+
+test(arithmetic_in_a_run_is_the_hosts) :-
+    Sums = [A+B, A-B, A*B, A//B, A mod B, min(A, B), max(A, B), A/\B, A\/B, A xor B, A>>B, -A, abs(A), A/2.0,
+            0.5/B, A*B+A],
+    Tests = [A < B, A > B, A =< B, A >= B, A =:= B, A =\= B, A == B, A \== B],
+    append(Sums, Tests, All),
+    findall(Line, ( nth1(N, All, E), ( nth1(N, Sums, _) -> sum_clause(N, E, A, B, Line) ; test_clause(N, E, A, B, Line) ) ),
+            Lines),
+    load_text(sums_tuned, [":- style_check(-singleton)."|Lines], []),
+    with_flag(oolong_expansion, false, load_text(sums_plain, [":- style_check(-singleton)."|Lines], [])),
+    Most is (1<<63)-1,
+    Least is -Most-1,
+    maplist(is, [Big, Inf, NaN, Ratio], [1<<80, inf, nan, 1 rdiv 3]),
+    Numbers = [ 0, 1, -1, 2, -7, 64, Most, Least, Big, 0.0, -0.0, 1.0, 0.5, -2.5, 1.0e308, 1.0e-308, 1.0e-310,
+                9007199254740993, 9007199254740992.0, Inf, NaN, Ratio, 1+1, a, "s", _
+              ],
+    #tuned <- new(O, []),
+    forall(( nth1(N, All, E), member(X, Numbers), member(Y, Numbers), \+ ( E = _>>_, number(Y), Y < -64 ) ),
+           ( outcome(sums_plain:sum(N, O, X, Y, R), R, Expected),
+             answers(N-X-Y-Found, outcome(sums_tuned:sum(N, O, X, Y, R), R, Found), [N-X-Y-Expected])
+           )).
+test(arguments_may_be_one_variable, Date-V == 2-1) :-
+    #tuned <- new(O, [n := 1]),
+    read_and_store(O, X, X),
+    O <- getval(v, V, _),
+    O <- setval(v, 2, Date).
+test(a_constraint_wakes_before_the_next_access) :-
+    #tuned <- new(O, [n := 1]),
+    X #> 0,
+    freeze(X, O <- setval(w, 5)),
+    read_both(O, X, W),
+    W == 5.
+test(a_long_clause_is_cut_into_runs, Sum == 5050) :-
+    numlist(1, 100, Ns),
+    foldl([N, (O <- getval(n, A), B is A+N, O <- setval(n, B)), O, O]>>true, Ns, Goals, Object, _),
+    comma_list(Body, Goals),
+    format(string(Line), "~k.", [(long(Object) :- Body)]),
+    load_text(long, [Line], []),
+    #tuned <- new(I, []),
+    call(long:long(I)),
+    I <- getval(n, Sum).
+
+read_and_store(O, X, Y) :- O <- getval(n, X), O <- setval(v, Y), O <- setval(w, 1), world_date(1).
+read_both(O, X, W) :- O <- getval(n, X), O <- getval(w, W).
+
+:- end_tests(runs).
