@@ -164,3 +164,27 @@ test(a_subclass_unifies_if_its_conditions_are_met) :-
     N == 4.
 
 :- end_tests(unify_objects).
+
+:- multifile oolong_registry:check_option/3.
+
+oolong_registry:check_option(_, refused_by_hook, _:Option) :-
+    domain_error(welcome_option, Option).
+
+:- begin_tests(feature_options).
+
+test(a_class_has_the_options_of_its_last_declaration) :-
+    class(#optioned, [migrations([]), attributes([a]), derived([])]),
+    answers(O, oolong_registry:declared_option(optioned, _:O), [migrations([]), derived([])]),
+    class(#optioned, [invariants([])]),
+    answers(O, oolong_registry:declared_option(optioned, _:O), [invariants([])]).
+test(a_reload_replaces_the_options) :-
+    load_text(optioned_file, [":- unit(#optioned_unit, [implements([])]).", ":- end_unit."], []),
+    answers(O, oolong_registry:declared_option(optioned_unit, O), [optioned_file:implements([])]),
+    load_text(optioned_file, [":- unit(#optioned_unit).", ":- end_unit."], []),
+    \+ oolong_registry:declared_option(optioned_unit, _).
+test(a_hook_that_raises_refuses_the_declaration) :-
+    raises(class(#refused_by_hook, [migrations([])]), domain_error(welcome_option, migrations([]))),
+    \+ oolong_registry:declared_kind(refused_by_hook, _),
+    \+ oolong_registry:declared_option(refused_by_hook, _).
+
+:- end_tests(feature_options).

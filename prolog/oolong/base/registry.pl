@@ -2,6 +2,7 @@
           [ class_declaration/5,
             unit_declaration/4,
             instance_declaration/4,
+            option_declaration/3,
             method_declaration/4,
             method_clause/5,
             method_modes/4,
@@ -12,6 +13,8 @@
             declared_class/4,
             declared_instance/3,
             declared_kind/2,
+            declared_option/2,
+            check_options/2,
             linked/3,
             declarations_changed/0,
             names_added/0
@@ -40,6 +43,11 @@ and dropped when any of them changes. Names here are atoms, without `#`.
 %   field(FullName, Type, Default), with Default value(Term) or `absent`.
 %   Condition is `none` or condition(Self, Goal).
 
+%!  option_declaration(?Name:atom, ?Options, ?Origin) is nondet.
+%
+%   The class or unit declaration at Origin has Module:List, the options that
+%   features own. See declared_option/2.
+
 %!  method_clause(?Name:atom, ?Owner:atom, ?Module:atom, ?Stored, ?Origin) is nondet.
 %!  method_modes(?Owner:atom, ?Name:atom, ?Arity:nonneg, ?Modes:list) is nondet.
 %
@@ -60,7 +68,8 @@ and dropped when any of them changes. Names here are atoms, without `#`.
 :- multifile
     class_declaration/5, unit_declaration/4, instance_declaration/4,
     method_declaration/4, method_clause/5, method_modes/4, unit_term/4,
-    written_clause/4, written_goal/2, claimed/3,
+    option_declaration/3, written_clause/4, written_goal/2, claimed/3,
+    check_option/3,                     % The features', see check_options/2.
     retire_code/0.                      % The linker's, called when methods may have changed.
 
 :- meta_predicate linked(+, -, 0).
@@ -88,6 +97,25 @@ declared_kind(Name, class) :-
     \+ \+ ( Name == 'Object' ; class_declaration(Name, _, _, _, _) ).
 declared_kind(Name, unit) :-
     \+ \+ unit_declaration(Name, _, _, _).
+
+%!  declared_option(?Name:atom, ?Option) is nondet.
+%
+%   The class or unit Name itself has Module:Option, as it was written. A class
+%   has those of its last declaration, and a unit those of all its parts.
+
+declared_option(Name, Module:Option) :-
+    option_declaration(Name, Module:Options, Origin),
+    findall(At, class_declaration(Name, _, _, _, At), Origins),
+    ( last(Origins, Last) -> Last == Origin ; true ),
+    member(Option, Options).
+
+%!  check_options(+Kind:oneof([class,unit]), +Name:atom) is det.
+%
+%   Run every clause of the hook check_option(Kind, Name, Module:Option) on
+%   each declared option. A clause refuses the declaration by raising.
+
+check_options(Kind, Name) :-
+    forall(( declared_option(Name, Option), check_option(Kind, Name, Option) ), true).
 
 %!  linked(+Key:ground, -Value, :Goal) is semidet.
 %

@@ -4,7 +4,7 @@
             unit/1,
             unit/2,
             end_unit/0,
-            declaration_fact/4,
+            declaration_facts/4,
             check_declaration/1,
             name_of/3
           ]).
@@ -57,17 +57,17 @@ instance(Instance, Class, Inits) :-
 declare_now(Declaration, Module) :-
     flag('$oolong_declaration', N, N+1),
     atom_concat('oolong declaration ', N, File),
-    declaration_fact(Declaration, Module, run_time(File), Fact),
-    apart(with_mutex(oolong_linker, replace_fact(Fact, File))).
+    declaration_facts(Declaration, Module, run_time(File), Facts),
+    apart(with_mutex(oolong_linker, replace_facts(Facts, File))).
 
-replace_fact(Fact, File) :-
+replace_facts([Fact|Options], File) :-
     Fact =.. [Kind, Name|Details],
     same_length(Details, Any),
     last(Any, run_time(Old)),
     Earlier =.. [Kind, Name|Any],
     findall(Old, oolong_registry:Earlier, Replaced),
     ( Kind == class_declaration, declared_kind(Name, class) -> Tell = declarations_changed ; Tell = names_added ),
-    add_static(oolong_registry:Fact, File, none),
+    forall(member(Each, [Fact|Options]), add_static(oolong_registry:Each, File, none)),
     call(Tell),
     catch(check_declaration(Fact), Error,
           ( '$unload_file'(File),
@@ -100,22 +100,38 @@ unit(Unit, Options) :-
 end_unit :-
     throw(error(context_error(nodirective, end_unit), _)).
 
-%!  declaration_fact(+Declaration, +Module:atom, +Origin, -Fact) is det.
+%!  declaration_facts(+Declaration, +Module:atom, +Origin, -Facts:list) is det.
 %
-%   Fact is the registry's form of a well-formed Declaration.
+%   Facts are the registry's form of a well-formed Declaration: the
+%   declaration itself, and then the options that features own, if any.
 
-declaration_fact(Declaration, Module, Origin, Fact) :-
+declaration_facts(Declaration, Module, Origin, [Fact|More]) :-
     must_be(acyclic, Declaration),
     fact(Declaration, Module, Origin, Fact),
     (   arg(1, Fact, 'Object')
     ->  permission_error(declare, class, #'Object')
     ;   true
+    ),
+    (   Declaration =.. [Kind, #Name, Options],
+        include(is_feature_option(Kind), Options, [First|Rest])
+    ->  More = [option_declaration(Name, Module:[First|Rest], Origin)]
+    ;   More = []
     ).
+
+is_feature_option(Kind, Option) :-
+    functor(Option, Name, _),
+    feature_options(Kind, Names),
+    memberchk(Name, Names).
+
+% These are kept as written, for declared_option/2 and the hook check_option/3.
+feature_options(class, [derived, invariants, reactions, migrations, implements]).
+feature_options(unit, [implements]).
 
 fact(class(Class, Options), Module, Origin,
      class_declaration(Name, Parents, Fields, Condition, Origin)) :-
     name_of(class, Class, Name),
-    must_be_options(class_option, Options, [extends, attributes, condition]),
+    feature_options(class, Features),
+    must_be_options(class_option, Options, [extends, attributes, condition|Features]),
     extended(class, Options, Given),
     ( Given == [] -> Parents = ['Object'] ; Parents = Given ),
     ( memberchk(attributes(Attributes), Options) -> must_be(list, Attributes) ; Attributes = [] ),
@@ -135,7 +151,8 @@ fact(instance(Instance, Class, Inits), _, Origin,
     must_be(list, Inits).
 fact(unit(Unit, Options), _, Origin, unit_declaration(Name, Parents, Binding, Origin)) :-
     name_of(unit, Unit, Name),
-    must_be_options(unit_option, Options, [extends, inheritance]),
+    feature_options(unit, Features),
+    must_be_options(unit_option, Options, [extends, inheritance|Features]),
     extended(unit, Options, Parents),
     ( memberchk(inheritance(Binding), Options) -> must_be(atom, Binding) ; Binding = (dynamic) ),
     ( memberchk(Binding, [dynamic, static]) -> true ; domain_error(inheritance, Binding) ).
@@ -202,9 +219,11 @@ check_declaration(Fact) :-
 
 check_kind(class_declaration(Name, _, _, _, _)) :-
     linearisation(Name, _),
-    check_fields(Name).
+    check_fields(Name),
+    check_options(class, Name).
 check_kind(unit_declaration(Name, _, _, _)) :-
-    linearisation(Name, _).
+    linearisation(Name, _),
+    check_options(unit, Name).
 check_kind(instance_declaration(Name, Class, Inits, _)) :-
     catch(\+ \+ ( new_world(0, Empty),
                   set_current_world(Empty),

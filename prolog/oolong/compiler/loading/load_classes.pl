@@ -40,9 +40,10 @@ it, such as the methods of a class that was refused, is not reported.
 
 declaration_terms(Declaration, Module, Terms) :-
     ( source_location(File, Line) -> Origin = File:Line ; Origin = (-) ),
-    catch(declaration_fact(Declaration, Module, Origin, Fact), error(Formal, Context), true),
+    catch(declaration_facts(Declaration, Module, Origin, Facts), error(Formal, Context), true),
     (   var(Formal)
-    ->  Terms = [oolong_registry:Fact, (:- oolong_registry:declarations_changed)],
+    ->  Facts = [Fact|_],
+        foldl(registry_term, Facts, Terms, [(:- oolong_registry:declarations_changed)]),
         (   is_loading
         ->  warn_if_redeclared(Fact),
             at_end_of_file(check_once(Fact))
@@ -52,6 +53,8 @@ declaration_terms(Declaration, Module, Terms) :-
         forall(( arg(1, Declaration, #Name), atom(Name) ), note_reported(Name)),
         Terms = []
     ).
+
+registry_term(Fact, [oolong_registry:Fact|Terms], Terms).
 
 warn_if_redeclared(Fact) :-
     Fact =.. [Kind, Name|Details],
