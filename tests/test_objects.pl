@@ -120,6 +120,22 @@ open_or_closed(Given, Answer) :-
     send(O, m, Answer).
 
 local(here).
+test(asking_about_an_atom_does_not_keep_it) :-
+    make_object([x-value(1)], Object),
+    make_object([], Empty),
+    is_object(Empty),
+    Ask = [Atom]>>( \+ is_object(Atom),
+                    functor(Object, Shape, 1),
+                    Forged =.. [Shape, Atom],
+                    \+ is_object(Forged),
+                    raises(over(Object, x, Atom, _), type_error(definition, _)),
+                    raises(ext(Atom, x, value(1), _), type_error(object, _))
+                  ),
+    call(Ask, first),
+    statistics(functors, Before),
+    forall(( between(1, 1000, N), atom_concat(passing_, N, Atom) ), call(Ask, Atom)),
+    statistics(functors, After),
+    assertion(After-Before < 100).
 
 :- end_tests(value_objects).
 

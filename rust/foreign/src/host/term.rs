@@ -122,7 +122,22 @@ impl Term {
         pl_get!(PL_get_float(self.0))
     }
 
-    /// The functor of a compound, or of an atom with arity 0. Functors are never collected.
+    /// The name and arity of a compound, or of a text atom with arity 0. It keeps nothing.
+    #[inline]
+    pub fn name_arity(self) -> Option<(Atom, usize)> {
+        let mut name: atom_t = 0;
+        let arity = pl_get!(PL_get_name_arity_sz(self.0, &raw mut name))?;
+        Some((Atom(name as u64), arity))
+    }
+
+    /// The functor of a compound. It keeps nothing, as the functor is there already.
+    #[inline]
+    pub fn compound_functor(self) -> Option<Functor> {
+        pl!(PL_is_compound(self.0)).holds().then(|| self.functor()).flatten()
+    }
+
+    /// The functor of a compound, or of an atom with arity 0, which keeps that atom for the life
+    /// of the process. For a term that could be any data, use one of the two above.
     #[inline]
     pub fn functor(self) -> Option<Functor> {
         pl_get!(PL_get_functor(self.0)).map(Functor)
@@ -162,6 +177,14 @@ impl Term {
     pub fn arg(self, index: usize) -> Res<Term> {
         let argument = Term::new()?;
         self.get_arg(index, argument).or_stop().map(|()| argument)
+    }
+
+    /// `Ok(None)` if there is no such argument. A [`Stop`] here is a stack overflow that is
+    /// pending, so it must be passed on, and never turned into an `Option` by `.ok()`.
+    #[inline]
+    pub fn find_arg(self, index: usize) -> Res<Option<Term>> {
+        let argument = Term::new()?;
+        Ok(self.get_arg(index, argument).then_some(argument))
     }
 
     #[inline]

@@ -77,22 +77,24 @@ fn labels(call: &Call) -> Res {
 }
 
 #[inline]
-fn find_slot(object: Term, label: Atom) -> Option<Term> {
-    object.arg(shapes::shape(object)?.argument(label)?).ok()
+fn find_slot(object: Term, label: Atom) -> Res<Option<Term>> {
+    let argument = shapes::shape(object).and_then(|shape| shape.argument(label));
+    argument.map_or(Ok(None), |argument| object.find_arg(argument))
 }
 
 /// `object_slot(+O, +Label, -Slot)`
 fn slot(call: &Call) -> Res {
     let [object, label, slot] = call.arguments();
-    slot.unify(find_slot(object, label.need_atom()?).ok_or(Stop)?)
+    slot.unify(find_slot(object, label.need_atom()?)?.ok_or(Stop)?)
 }
 
-/// The slot of a label and its functor, if `method/3` is ready to run it.
+/// The slot of a label and its functor, if `method/3` is ready to run it. This must come first
+/// in a call, where Prolog has kept room for a few handles.
 #[inline(always)]
 pub fn ready_slot(object: Term, label: Atom) -> Option<(Term, Functor)> {
     let shape = shapes::shape(object)?;
     let argument = shape.argument(label)?;
-    let slot = object.arg(argument).ok()?;
+    let slot = object.find_arg(argument).expect("a call starts with room for a handle")?;
     let (functor, usual) = (slot.functor()?, &shape.ready[argument - 1]);
     if usual.get() != Some(&functor) {
         arities(functor)?;

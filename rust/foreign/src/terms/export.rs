@@ -1,10 +1,10 @@
 //! From a graph of the core to a Prolog term.
 
-use crate::host::{dict_name, nil, Functor, Kind, OwnedAtom, Res, Stop, Term, Terms, Truth};
+use crate::host::{dict_name, nil, Functor, OwnedAtom, Res, Stop, Term, Terms, Truth};
 use crate::terms::errors::type_error;
 use crate::terms::memory::Pace;
 use crate::terms::names::{build, NAMES};
-use crate::terms::shapes::form_of;
+use crate::terms::shapes;
 use oolong_core::term::{Graph, Node, NodeId, Symbol, ROOT};
 
 /// The term of a graph. With `dicts`, each dict is left as a variable, and
@@ -62,9 +62,7 @@ pub fn definition(slot: Term) -> Res<Term> {
     if slot.is(NAMES.value) {
         return Ok(slot);
     }
-    let known =
-        matches!(slot.kind(), Kind::Atom | Kind::Compound).then(|| slot.functor()).flatten();
-    let form = known.and_then(form_of).ok_or_else(|| type_error("definition", slot))?;
+    let form = shapes::form(slot).ok_or_else(|| type_error("definition", slot))?;
     let unfolded = export(&form.graph, None)?;
     let capture = Term::new()?;
     for at in 1..=form.graph.arguments(ROOT).len() - 3 {

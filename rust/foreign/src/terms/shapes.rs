@@ -6,7 +6,7 @@
 use crate::host::{with_text, Functor, OwnedAtom, Res, Stop, Term};
 use crate::terms::errors::type_error;
 use crate::terms::memory::check_limit;
-use crate::terms::names::NAMES;
+use crate::terms::names::{atom, NAMES};
 use oolong_core::term::{form, Graph, ROOT};
 use oolong_core::{shape, Atom};
 use rustc_hash::FxHashMap;
@@ -71,10 +71,14 @@ fn learn(functor: Functor) -> Meaning {
     meaning
 }
 
+/// Prolog raises for bytes that are not text, and no exception may be left pending here.
+fn label_atom(text: &[u8]) -> Option<Atom> {
+    std::str::from_utf8(text).ok().map(atom)
+}
+
 fn read_shape(functor: Functor, text: &[u8]) -> Option<Meaning> {
     let labels = shape::labels(text, functor.arity())?;
-    let labels = labels.iter().map(|label| OwnedAtom::new(label).ok().map(OwnedAtom::forever));
-    let labels: Vec<_> = labels.collect::<Option<_>>()?;
+    let labels: Vec<_> = labels.iter().map(|label| label_atom(label)).collect::<Option<_>>()?;
     let positions = labels.iter().copied().zip(1..).filter(|_| labels.len() > 16).collect();
     let ready = labels.iter().map(|_| OnceLock::new()).collect();
     Some(Meaning::Object(Box::leak(Box::new(Shape { functor, labels, positions, ready }))))
@@ -83,7 +87,7 @@ fn read_shape(functor: Functor, text: &[u8]) -> Option<Meaning> {
 fn read_form(functor: Functor, text: &[u8]) -> Option<Meaning> {
     let graph =
         form::unfold(text).filter(|graph| graph.arguments(ROOT).len() == 3 + functor.arity())?;
-    let label = OwnedAtom::new(graph.callable(graph.arguments(ROOT)[0])?.0).ok()?.forever();
+    let label = label_atom(graph.callable(graph.arguments(ROOT)[0])?.0)?;
     Some(Meaning::Method(Box::leak(Box::new(Form { graph, label, arities: OnceLock::new() }))))
 }
 
@@ -106,7 +110,19 @@ pub fn form_of(functor: Functor) -> Option<&'static Form> {
 /// The shape of a term that is an object. The empty object is an atom.
 #[inline]
 pub fn shape(term: Term) -> Option<&'static Shape> {
-    shape_of(term.functor()?)
+    shape_of(term.compound_functor().or_else(|| own_atom(term))?)
+}
+
+/// The form of a term that is a method. One with no captures is an atom.
+pub fn form(term: Term) -> Option<&'static Form> {
+    form_of(term.compound_functor().or_else(|| own_atom(term))?)
+}
+
+/// The functor of an atom that spells an object or a method. Making it for any other atom would
+/// keep that atom for good.
+fn own_atom(term: Term) -> Option<Functor> {
+    let is_own = |text: &[u8]| text == b"$object:" || text.starts_with(b"$method:");
+    with_text(term.atom()?, is_own)?.then(|| term.functor())?
 }
 
 pub fn label_text(label: Atom) -> Vec<u8> {
@@ -145,7 +161,7 @@ pub fn need_label(label: Term) -> Res<Atom> {
 
 /// Whether `slot` can stand under `label`.
 pub fn is_slot(slot: Term, label: Atom) -> bool {
-    slot.is(NAMES.value) || slot.functor().and_then(form_of).is_some_and(|form| form.label == label)
+    slot.is(NAMES.value) || form(slot).is_some_and(|form| form.label == label)
 }
 
 /// The arities that a slot answers to, if `method/3` is ready to run it.

@@ -1,6 +1,6 @@
 //! α-unification of Prolog terms, and the matching of a goal with the head of a resource.
 
-use crate::host::{Kind, Res, Stop, Term, Truth};
+use crate::host::{Res, Stop, Term, Truth};
 use crate::terms::errors::plain_error;
 use crate::terms::import::{Imported, Objects};
 use crate::terms::memory::poll;
@@ -35,12 +35,11 @@ fn solve(imported: &Imported, pair: Term) -> Res {
 
 /// Unify as Prolog does, but by [`alpha_unify`] where a binder or an object is involved.
 pub fn match_head(head: Term, goal: Term) -> Res {
-    let functor = |term: Term| (term.kind() == Kind::Compound).then(|| term.functor()).flatten();
     let binds = |functor| functor == NAMES.all || shapes::shape_of(functor).is_some();
     let mut pairs: SmallVec<[_; 8]> = smallvec![(head, goal)];
     let mut walked = 0;
     while let Some((a, b)) = pairs.pop() {
-        match (functor(a), functor(b)) {
+        match (a.compound_functor(), b.compound_functor()) {
             (Some(_), Some(_)) if a.is_same_compound(b) => {}
             (Some(f), Some(g)) if binds(f) && binds(g) => alpha_unify(a, b)?,
             (Some(f), Some(g)) => {
