@@ -9,6 +9,7 @@
 
 :- class(#holder, [attributes([n=0, v])]).
 :- assumable(held/1).
+:- dynamic littered/1.
 
 nested(0, Term, Term) :- !.
 nested(N, Inner, Term) :-
@@ -118,6 +119,17 @@ test(a_time_limit_stops_native_work_at_any_point) :-
 test(a_signal_is_handled_inside_a_native_call, Where == oolong_native:unify_binders/2) :-
     nested(2_000_000, _, Deep),
     catch(( alarm(0.02, throw_native_caller, _, [remove(true)]), alpha_unify(Deep, _) ), in(Where), true).
+test(a_handler_may_use_the_world_and_the_resources_during_native_work) :-
+    #holder <- new(O, []),
+    findall(S, ( write_times(100_000, O), world_snapshot(S) ), [Long]),
+    findall(S, ( write_times(3_000, O), O <- deactivate, world_snapshot(S) ), [Short]),
+    nested(50_000, _, Deep),
+    numlist(1, 20_000, Keys),
+    foldl([Key, Rest, (held(Key), Rest)]>>true, Keys, true, Many),
+    forall(member(Work, [ world_restore(Long), ( world_restore(Long), world_hash(_) ), through_a_file(Short),
+                          ( O <- setval(v, Deep), world_snapshot(_) ), alpha_unify(Deep, _), Many =>> true
+                        ]),
+           while_signalled(( O <- getval(n, _), \+ held(none) ), held(outer) =>> Work)).
 test(ctrl_c_leaves_a_consistent_world, Rest-Status == "consistent\n"-exit(0)) :-
     current_prolog_flag(executable, Prolog),
     prolog_arguments(Standard),
@@ -155,6 +167,66 @@ test(dropped_snapshots_do_not_count_against_it) :-
     Limit is Used+5_000_000,
     with_flag(oolong_memory_limit, Limit,
               forall(between(1, 300, _), ( write_times(5_000, O), world_snapshot(_) ))).
+test(nor_does_garbage_that_one_long_call_meets, forall(member(Kind, [dropped, retracted, nested, on_the_stack]))) :-
+    #holder <- new(O, []),
+    numlist(1, 40_000, Long),
+    numlist(1, 20_000, Shorter),
+    with_room(16_000_000,
+              ( litter(Kind, O),
+                \+ \+ ( O <- setval(v, Long), world_snapshot(_) ),
+                litter(Kind, O),
+                alpha_unify(Shorter, _)
+              )).
+test(nor_while_another_thread_collects_or_signals) :-
+    #holder <- new(O, []),
+    numlist(1, 40_000, Long),
+    setup_call_cleanup(
+        thread_create(catch(( repeat, garbage_collect_atoms, fail ), stop, true), Collector),
+        with_room(16_000_000,
+                  while_signalled(O <- getval(n, _),
+                                  ( litter(dropped, O), O <- setval(v, Long), world_snapshot(_) ))),
+        ( thread_signal(Collector, throw(stop)), thread_join(Collector) )).
+test(one_call_that_needs_more_than_the_limit_is_stopped) :-
+    #holder <- new(O, []),
+    numlist(1, 400_000, Long),
+    with_room(16_000_000, raises(( O <- setval(v, Long), world_snapshot(_) ), resource_error(oolong_memory))),
+    is_consistent(O).
+
+through_a_file(Snapshot) :-
+    with_directory(Directory,
+                   ( directory_file_path(Directory, w, File), world_save(File, Snapshot), world_load(File, _) )).
+
+with_room(Bytes, Goal) :-
+    oolong_garbage:collect,
+    oolong_native:native_memory(Used),
+    Limit is Used+Bytes,
+    with_flag(oolong_memory_limit, Limit, Goal).
+
+% About 13 MB, which is live until the end.
+litter(Kind, O) :-
+    format(string(Text), "~*c", [250_000, 0'x]),
+    findall(S, ( between(1, 26, _), O <- setval(v, Text), world_snapshot(S) ), Snapshots),
+    drop(Kind, O, Snapshots).
+
+drop(dropped, _, _).
+drop(retracted, _, Snapshots) :-
+    assertz(littered(Snapshots)),
+    retract(littered(_)).
+drop(nested, O, Snapshots) :-
+    \+ \+ ( O <- setval(v, Snapshots), world_snapshot(_) ).
+drop(on_the_stack, _, Snapshots) :-
+    length(Snapshots, _).
+
+% Run Goal eight times, and on until the handler has run five times.
+while_signalled(Handler, Goal) :-
+    thread_self(Me),
+    flag(handled, _, 0),
+    Signal = ( \+ \+ Handler, flag(handled, N, N+1) ),
+    setup_call_cleanup(
+        thread_create(( repeat, thread_signal(Me, Signal), thread_self(Own), thread_get_message(Own, stop, [timeout(0.004)]) ),
+                      Sender),
+        once(( between(1, inf, Round), answers(done, once(Goal), [done]), Round >= 8, flag(handled, Count, Count), Count >= 5 )),
+        ( thread_send_message(Sender, stop), thread_join(Sender) )).
 
 throw_native_caller :-
     prolog_current_frame(Frame),

@@ -1,4 +1,5 @@
 :- module(oolong_native, []).
+:- use_module(garbage, []).
 :- use_module(messages, []).
 :- use_module(library(lists), [member/2]).
 

@@ -77,7 +77,7 @@ impl<T> Owned<T> {
         Owned { owner: pl!(PL_thread_self()), state: RefCell::new(state) }
     }
 
-    /// `None` in another thread, and in a signal handler that interrupted a user of the state.
+    /// `None` in another thread, and in Prolog code that a user of the state has called.
     #[inline]
     pub fn borrow(&self) -> Option<RefMut<'_, T>> {
         (self.owner == pl!(PL_thread_self())).then(|| self.state.try_borrow_mut().ok()).flatten()

@@ -12,7 +12,9 @@ mod atom;
 mod blob;
 mod calls;
 mod entry;
+mod query;
 mod record;
+mod signals;
 mod term;
 
 pub use allocator::*;
@@ -20,5 +22,7 @@ pub use atom::*;
 pub use blob::*;
 pub use calls::{Res, Stop, Truth};
 pub use entry::*;
+pub use query::*;
 pub use record::*;
+pub use signals::*;
 pub use term::*;

@@ -356,11 +356,6 @@ pub(super) fn is_raising() -> bool {
     pl!(PL_exception(null_mut::<c_void>())) != 0
 }
 
-/// Run what waits for this thread: time limits, Ctrl-C, garbage collection.
-pub fn handle_signals() -> Res {
-    (pl!(PL_handle_signals()) >= 0).or_stop()
-}
-
 pub fn integer_flag(name: Atom) -> Option<i64> {
     let mut value: i64 = 0;
     pl!(PL_current_prolog_flag(name.0, PL_INTEGER, &raw mut value)).holds().then_some(value)

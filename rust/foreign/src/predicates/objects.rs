@@ -1,6 +1,6 @@
 //! Value objects.
 
-use crate::host::{define, Call, Functor, Res, Stop, Term, Terms, Truth};
+use crate::host::{define, interruptible, Call, Functor, Res, Stop, Term, Terms, Truth};
 use crate::terms::errors::{domain_error, type_error};
 use crate::terms::memory::Pace;
 use crate::terms::names::{atom_term, build, list, NAMES};
@@ -28,7 +28,7 @@ pub fn make(call: &Call) -> Res {
     let (mut labels, mut slots, mut seen) = (Vec::new(), Vec::new(), FxHashSet::default());
     let mut pace = Pace::default();
     for pair in pairs.items()? {
-        pace.step()?;
+        interruptible(|| pace.step())?;
         let [label, definition] =
             pair.is(NAMES.pair).then(|| pair.args()).ok_or_else(|| type_error("pair", pair))??;
         let name = need_label(label)?;

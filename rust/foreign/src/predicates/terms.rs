@@ -1,6 +1,6 @@
 //! Predicates on plain terms: binders, and the container of world files.
 
-use crate::host::{define, Call, Res, Stop, Term, Truth};
+use crate::host::{define, interruptible, Call, Res, Stop, Term, Truth};
 use crate::terms::errors::{core_error, plain_error};
 use crate::terms::export::export;
 use crate::terms::import::{Imported, Objects};
@@ -11,13 +11,13 @@ use oolong_core::term::{file, Node, ROOT};
 use rustc_hash::FxHashMap;
 
 pub fn install() {
-    define(c"unify_binders", 2, unify_binders);
-    define(c"match_head", 2, match_head);
-    define(c"substitute", 4, substitute);
-    define(c"mentions_any", 2, mentions_any);
-    define(c"is_closed", 1, is_closed);
-    define(c"write_term_file", 2, write_term_file);
-    define(c"read_term_file", 3, read_term_file);
+    define(c"unify_binders", 2, |call: &Call| interruptible(|| unify_binders(call)));
+    define(c"match_head", 2, |call: &Call| interruptible(|| match_head(call)));
+    define(c"substitute", 4, |call: &Call| interruptible(|| substitute(call)));
+    define(c"mentions_any", 2, |call: &Call| interruptible(|| mentions_any(call)));
+    define(c"is_closed", 1, |call: &Call| interruptible(|| is_closed(call)));
+    define(c"write_term_file", 2, |call: &Call| interruptible(|| write_term_file(call)));
+    define(c"read_term_file", 3, |call: &Call| interruptible(|| read_term_file(call)));
 }
 
 /// `unify_binders(?A, ?B)`

@@ -1,6 +1,6 @@
 //! From a definition to the slot of a value object.
 
-use crate::host::{Functor, OwnedAtom, Res, Stop, Term};
+use crate::host::{interruptible, Functor, OwnedAtom, Res, Stop, Term};
 use crate::terms::errors::core_error;
 use crate::terms::import::{Imported, Objects};
 use crate::terms::memory::poll;
@@ -27,6 +27,10 @@ pub fn lift(module: Term, label: Atom, definition: Term, shared: &[Term]) -> Res
     if definition.is(NAMES.value) {
         return Ok(definition);
     }
+    interruptible(|| lift_method(module, label, definition, shared))
+}
+
+fn lift_method(module: Term, label: Atom, definition: Term, shared: &[Term]) -> Res<Term> {
     let imported = Imported::new(tuple(&[&[definition], shared].concat())?, Objects::Opaque)?;
     let (root, shared): (&NodeId, _) = imported.graph.arguments(ROOT).split_first().ok_or(Stop)?;
     let names = (&label_text(label)[..], &label_text(module.need_atom()?)[..]);

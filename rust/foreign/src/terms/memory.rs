@@ -1,8 +1,8 @@
 //! The limit on native memory, and the points at which long work can be stopped.
 
-use crate::host::{allocated, handle_signals, integer_flag, OwnedAtom, Res, Stop};
+use crate::host::{self, allocated, handle_signals, integer_flag, OwnedAtom, Res, Stop};
 use crate::terms::errors::resource_error;
-use crate::terms::names::NAMES;
+use crate::terms::names::{qualified, NAMES};
 use oolong_core::{Atom, Error};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
@@ -23,9 +23,26 @@ pub fn is_over_limit() -> bool {
     allocated() > limit()
 }
 
+/// Raise if what is live is past the limit.
 pub fn check_limit() -> Res {
     if is_over_limit() {
-        return Err(resource_error("oolong_memory"));
+        return collect_or_raise();
+    }
+    Ok(())
+}
+
+/// A snapshot may be all that holds another, so this collects for as long as that helps.
+#[cold]
+fn collect_or_raise() -> Res {
+    release_snapshots();
+    let mut before = usize::MAX;
+    while is_over_limit() {
+        if allocated() >= before {
+            return Err(resource_error("oolong_memory"));
+        }
+        before = allocated();
+        host::call(qualified("oolong_garbage", "collect", &[])?)?;
+        note_collection();
     }
     Ok(())
 }
@@ -62,7 +79,8 @@ pub fn note_collection() {
     LIVE.store(allocated(), Relaxed);
 }
 
-/// Counts the steps of long work, and now and then checks for signals and memory.
+/// Counts the steps of long work, and now and then checks memory and, where the work is
+/// [interruptible](host::interruptible), handles signals.
 #[derive(Default)]
 pub struct Pace(u32);
 

@@ -63,6 +63,12 @@ pub fn build(functor: Functor, arguments: &[Term]) -> Res<Term> {
     term.put_compound(functor, handles).map(|()| term)
 }
 
+/// `Module:Name(Argument...)`.
+pub fn qualified(module: &str, name: &str, arguments: &[Term]) -> Res<Term> {
+    let goal = build(functor(name, arguments.len()), arguments)?;
+    build(NAMES.colon, &[atom_term(atom(module))?, goal])
+}
+
 /// `v(Argument...)`.
 pub fn tuple(arguments: &[Term]) -> Res<Term> {
     build(Functor::new(NAMES.v, arguments.len()), arguments)
