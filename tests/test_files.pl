@@ -88,6 +88,29 @@ test(a_class_may_gain_attributes_but_not_lose_or_retype_them) :-
                  changing_class([a:atom=x]),
                  raises(world_load(File, _), domain_error(world_file(wrong_type(a(_), atom, 2)), _))
                )).
+test(a_save_leaves_out_what_a_class_has_lost_and_keeps_the_clock) :-
+    changing_class([a=1, b=2]),
+    class(#changed, [extends([#changing]), attributes([c=3]), condition(self <- getval(b, 7))]),
+    #changing <- new(O, []),
+    O <- (setvalc(b, 7), setval(c, 4), setval(a, 5)),
+    world_date(Date),
+    changing_class([b=2]),
+    with_saved(true, File, world_load(File, S)),
+    world_restore(S),
+    world_date(Date),
+    answers(B-C-Class, O <- (getval(b, B), getval(c, C), getval(class, Class)), [7-4-(#changed)]).
+test(a_save_refuses_what_it_could_not_load) :-
+    changing_class([a=1]),
+    #changing <- new(O, []),
+    changing_class([a:atom=x]),
+    O <- setval(a, y),
+    raises(with_saved(true, _, true), domain_error(savable_world(wrong_type(a(_), atom, 1)), _)),
+    with_saved(world_forget, File, world_load(File, _)),
+    load_text(passing, [":- class(#passing, [])."], []),
+    #passing <- new(_, []),
+    world_forget,
+    load_text(passing, [], []),
+    raises(with_saved(true, _, true), domain_error(savable_world(missing_class(#passing)), _)).
 test(a_missing_class_is_named) :-
     load_text(fleeting, [":- class(#fleeting, [])."], []),
     with_saved(#fleeting <- new(_, []), File,

@@ -1,6 +1,7 @@
 :- module(oolong_native, []).
 :- use_module(garbage, []).
 :- use_module(messages, []).
+:- use_module(saved, []).
 :- use_module(library(lists), [member/2]).
 
 /** <module> The foreign predicates

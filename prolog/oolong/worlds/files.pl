@@ -12,6 +12,7 @@
 :- use_module(world_term).
 :- use_module(worlds).
 :- use_module(library(apply)).
+:- use_module(library(assoc)).
 :- use_module(library(error)).
 :- use_module(library(lists)).
 :- set_prolog_flag(generate_debug_info, false).
@@ -20,27 +21,89 @@
 
 A file holds world(Horizon, NextNumber, Entries, Constraints), as
 docs/file-format.md specifies. Loading replays the entries in an empty
-world, and checks each against the classes as they are now.
+world, and checks each against the classes as they are now. Saving makes
+the same checks, so that the program that wrote a file can load it.
+
+The same bytes stand for a snapshot in a saved program or a `.qlf` file.
 */
+
+:- meta_predicate in_world(+, 0), aside(?, 0).
+:- public saved_snapshot/2, revived_snapshot/2.
 
 %!  world_save(+File:text, +Snapshot) is det.
 %
 %   Write Snapshot, with its history, to File. A save that fails leaves
-%   the old file whole.
+%   the old file whole. Values of attributes that their class has since
+%   lost are left out.
 %
 %   @error type_error(portable_term, T) for a stream or another blob.
+%   @error domain_error(savable_world(Cause), File) if a class is gone, or
+%   a stored value is no longer of its attribute's type.
 
 world_save(File, Snapshot) :-
     must_be_snapshot(Snapshot),
     file_name(File, Name),
-    \+ \+ ( empty_world(0, World),
-            restore_snapshot(World, Snapshot),
-            world_state(World, Horizon, _, _),
-            world_log(World, Log),
-            copy_term(Log, Entries, Constraints),
-            next_number(Number),
-            write_term_file(Name, world(Horizon, Number, Entries, Constraints))
+    \+ \+ ( file_term(Snapshot, File, Term),
+            write_term_file(Name, Term)
           ).
+
+file_term(Snapshot, Culprit, world(Horizon, Number, Entries, Constraints)) :-
+    empty_world(0, World),
+    restore_snapshot(World, Snapshot),
+    world_state(World, Horizon, _, _),
+    world_log(World, Log),
+    empty_assoc(Classes),
+    catch(foldl(loadable, Log, Loadable, Classes, _),
+          unfit(Cause),
+          domain_error(savable_world(Cause), Culprit)),
+    copy_term(Loadable, Entries, Constraints),
+    next_number(Number).
+
+% Classes has each instance whose id does not tell its class, as Birth-Current. A write of a lost
+% attribute stays, without its value, because it may have advanced the clock.
+loadable(create(Date, Instance, Class, Pairs), create(Date, Instance, Class, Kept), Classes0, Classes) :-
+    fields(Class, Fields),
+    include(still_fits(Class, Fields), Pairs, Kept),
+    (   Instance = #[_|_]
+    ->  Classes = Classes0
+    ;   put_assoc(Instance, Classes0, Class-Class, Classes)
+    ).
+loadable(write(Date, Instance, Pair), write(Date, Instance, Kept), Classes0, Classes) :-
+    (   get_assoc(Instance, Classes0, Birth-Class)
+    ->  true
+    ;   Instance = #[#Birth, _],
+        Class = Birth
+    ),
+    Pair = Attribute-Stored,
+    (   Attribute == class
+    ->  ( Stored = value(New) -> fields(New, _) ; New = Birth ),
+        put_assoc(Instance, Classes0, Birth-New, Classes)
+    ;   Classes = Classes0
+    ),
+    (   ( atom(Attribute) ; fields(Class, Fields), still_fits(Class, Fields, Pair) )
+    ->  Kept = Pair
+    ;   Kept = Attribute-absent
+    ).
+
+still_fits(Class, Fields, Pair) :-
+    Pair = FullName-_,
+    memberchk(field(FullName, _, _), Fields),
+    \+ \+ fits(Class, Fields, Pair).
+
+% The foreign library calls these two, perhaps while it holds the current world. SWI-Prolog 9
+% cannot stop a save, so a snapshot that cannot be saved is reported, and raises when it is used.
+saved_snapshot(Snapshot, Saved) :-
+    catch(aside(Saved, ( file_term(Snapshot, Snapshot, Term), term_saved_form(Term, Saved) )),
+          error(Formal, Context),
+          ( print_message(error, oolong(snapshot_not_saved(Snapshot, error(Formal, Context)))),
+            term_saved_form(unsaved(snapshot), Saved)
+          )).
+
+revived_snapshot(Saved, Snapshot) :-
+    catch(aside(Snapshot, load(Saved, Snapshot)), unfit(Cause), domain_error(world_file(Cause), Saved)).
+
+aside(Template, Goal) :-
+    findall(Template, ( new_world(0, World), in_world(World, Goal) ), [Template]).
 
 file_name(File, Name) :-
     (   compound(File)
@@ -52,8 +115,15 @@ file_name(File, Name) :-
 
 empty_world(Date, World) :-
     make_room,
-    new_world(Date, World),
-    set_current_world(World).
+    new_world(Date, World).
+
+% A signal handler must find the caller's world, so another is current only in short, atomic steps.
+in_world(World, Goal) :-
+    sig_atomic(( current_world(Own),
+                 b_setval('$oolong_world', World),
+                 Goal,
+                 b_setval('$oolong_world', Own)
+               )).
 
 %!  world_load(+File:text, -Snapshot) is det.
 %
@@ -72,6 +142,7 @@ world_load(File, Snapshot) :-
 
 load(File, Snapshot) :-
     read_term_file(File, Term, Dicts),
+    ( Term == unsaved(snapshot) -> throw(unfit(not_saved)) ; true ),
     well_formed(( maplist(rebuild_dict, Dicts),
                   subsumes_term(world(_, _, _, _), Term),
                   Term = world(Horizon, Number, Entries, Constraints),
@@ -83,7 +154,7 @@ load(File, Snapshot) :-
                 )),
     sort(Moved0, Moved),
     maplist(complete(World), Moved),
-    maplist(constrain, Constraints),
+    maplist(constrain(World), Constraints),
     well_formed(next_number(Number)),
     take_snapshot(World, Snapshot).
 
@@ -120,7 +191,7 @@ replay(create, [Class, Pairs], World, Instance, Date) -->
     { fields(Class, Fields),
       is_list(Pairs),
       maplist(fits(Class, Fields), Pairs),
-      maplist(stored_or_default(Pairs), Fields, Values),
+      maplist(stored_or_default(World, Pairs), Fields, Values),
       (   Instance = #[_, Number]
       ->  Next is Number+1,
           next_number(Next)
@@ -184,30 +255,30 @@ has_stored_type(Type, Value) :-
     ;   typed(Value, Type)
     ).
 
-stored_or_default(Pairs, Field, Stored) :-
+stored_or_default(World, Pairs, Field, Stored) :-
     arg(1, Field, FullName),
     (   memberchk(FullName-Stored, Pairs)
     ->  true
-    ;   default_value(Field, Value),
+    ;   in_world(World, default_value(Field, Value)),
         Stored = value(Value)
     ).
 
 complete(World, Instance) :-
     world_state(World, _, Now, _),
     (   instance_state(World, Instance, Now, Class, true, _)
-    ->  complete_instance(Instance, Class)
+    ->  in_world(World, complete_instance(Instance, Class))
     ;   true
     ).
 
 % A constraint may be of a library that this process has not loaded yet.
-constrain(Constraint) :-
+constrain(World, Constraint) :-
     well_formed(( strip_module(user:Constraint, Module, Goal), callable(Goal), Goal \= [_|_] )),
     (   \+ predicate_property(Module:Goal, defined),
         exists_source(library(Module))
     ->  use_module(library(Module), [])
     ;   true
     ),
-    (   call(Module:Goal)
+    (   in_world(World, Module:Goal)
     ->  true
     ;   throw(unfit(failed_constraint(Constraint)))
     ).

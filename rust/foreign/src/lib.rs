@@ -18,7 +18,17 @@ pub extern "C" fn install_oolong() {
     }
 }
 
+/// For a saved program, which calls it before it loads its clauses.
+#[allow(unsafe_code)] // For the name alone.
+#[no_mangle]
+pub extern "C" fn install_oolong_blobs() {
+    if host::is_expected_version() {
+        let _ = std::panic::catch_unwind(host::register_saved_types);
+    }
+}
+
 fn install() {
+    host::register_saved_types();
     predicates::classes::install();
     predicates::instances::install();
     predicates::links::install();

@@ -58,7 +58,8 @@ fn put_tagged(bytes: &mut Vec<u8>, tag: u8, n: impl Into<u64>) {
     put_number(bytes, n.into());
 }
 
-fn encode(graph: &Graph, poll: Poll) -> Result<Vec<u8>> {
+/// The bytes of a file.
+pub fn encode(graph: &Graph, poll: Poll) -> Result<Vec<u8>> {
     let mut body = Vec::new();
     put_number(&mut body, graph.symbols().len() as u64);
     for symbol in graph.symbols() {
@@ -120,7 +121,8 @@ fn body_length(bytes: &[u8]) -> Result<u64> {
     }
 }
 
-fn decode(bytes: &[u8], poll: Poll) -> Result<Graph> {
+/// The term of a file, from its bytes.
+pub fn decode(bytes: &[u8], poll: Poll) -> Result<Graph> {
     let wanted = body_length(bytes)?.saturating_add(HEADER as u64 + 4);
     if (bytes.len() as u64) < wanted {
         return Err(FileFault::Truncated.into());

@@ -1,7 +1,8 @@
 //! Native state that Prolog holds, and frees, as an atom.
 
-use super::calls::{pl, Truth};
+use super::calls::{pl, Res, Truth};
 use super::entry::Call;
+use super::saved;
 use super::term::Term;
 use std::cell::{RefCell, RefMut, UnsafeCell};
 use std::ffi::{c_int, CStr};
@@ -11,7 +12,11 @@ use std::ptr::null_mut;
 use swipl_fli::*;
 
 /// A kind of blob, each of which owns a `T` until atom garbage collection frees it.
-pub struct BlobType<T>(UnsafeCell<PL_blob_t>, PhantomData<fn(T)>);
+#[repr(C)]
+pub struct BlobType<T>(UnsafeCell<PL_blob_t>, Option<Save>, PhantomData<fn(T)>);
+
+/// Gives the [saved form](super::saved) of a blob.
+pub type Save = fn(Term) -> Res<Term>;
 
 /// Prolog hashes the bytes that a blob declares. Those are just its address, which spreads
 /// blobs over the atom table and leaves out the padding in `value`.
@@ -25,14 +30,32 @@ struct Blob<T> {
 unsafe impl<T> Sync for BlobType<T> {}
 
 impl<T: Send + Sync> BlobType<T> {
+    /// In a saved program such a blob keeps its name, and nothing of its `T`.
     pub const fn new(name: &'static CStr) -> Self {
+        Self::saved_by(name, None)
+    }
+
+    pub const fn saved_by(name: &'static CStr, save: Option<Save>) -> Self {
         // SAFETY: zero means "absent" or "not yet registered" in every field.
         let mut descriptor: PL_blob_t = unsafe { std::mem::zeroed() };
         descriptor.magic = PL_BLOB_MAGIC as _;
         descriptor.flags = PL_BLOB_NOCOPY as _;
         descriptor.name = name.as_ptr();
         descriptor.release = Some(Self::release);
-        BlobType(UnsafeCell::new(descriptor), PhantomData)
+        descriptor.write = Some(saved::print);
+        descriptor.save = Some(Self::save);
+        descriptor.load = Some(saved::load_unknown);
+        BlobType(UnsafeCell::new(descriptor), save, PhantomData)
+    }
+
+    unsafe extern "C" fn save(atom: atom_t, stream: *mut IOSTREAM) -> c_int {
+        let mut kind = null_mut();
+        // SAFETY: the descriptor of this blob is the first field of a static `Self`, and Prolog
+        // passes a stream that is open for output.
+        unsafe {
+            PL_blob_data(atom, null_mut(), &mut kind);
+            saved::store(atom, (*kind.cast::<Self>()).1, stream).into()
+        }
     }
 
     unsafe extern "C" fn release(atom: atom_t) -> c_int {

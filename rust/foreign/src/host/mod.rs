@@ -14,6 +14,7 @@ mod calls;
 mod entry;
 mod query;
 mod record;
+mod saved;
 mod signals;
 mod term;
 
@@ -24,5 +25,6 @@ pub use calls::{Res, Stop, Truth};
 pub use entry::*;
 pub use query::*;
 pub use record::*;
+pub use saved::*;
 pub use signals::*;
 pub use term::*;

@@ -7,6 +7,7 @@ use crate::terms::import::{Imported, Objects};
 use crate::terms::memory::{poll, Pace};
 use crate::terms::names::{list, tuple};
 use crate::terms::unify;
+use crate::world::snapshot::SNAPSHOT_NAME;
 use oolong_core::term::{file, Node, ROOT};
 use rustc_hash::FxHashMap;
 
@@ -18,6 +19,7 @@ pub fn install() {
     define(c"is_closed", 1, |call: &Call| interruptible(|| is_closed(call)));
     define(c"write_term_file", 2, |call: &Call| interruptible(|| write_term_file(call)));
     define(c"read_term_file", 3, |call: &Call| interruptible(|| read_term_file(call)));
+    define(c"term_saved_form", 2, |call: &Call| interruptible(|| term_saved_form(call)));
 }
 
 /// `unify_binders(?A, ?B)`
@@ -99,10 +101,24 @@ fn write_term_file(call: &Call) -> Res {
         .map_err(|error| core_error(error, name, |node| imported.term(node)))
 }
 
-/// `read_term_file(+File, -Term, -Dicts)`: see [`export`] for Dicts.
+/// `term_saved_form(+Compound, -Saved)`: a saved snapshot, with the bytes of that term's file.
+fn term_saved_form(call: &Call) -> Res {
+    let [term, saved] = call.arguments();
+    let (imported, blob) = (Imported::new(term, Objects::Portable)?, Term::new()?);
+    let bytes = file::encode(&imported.graph, &mut poll())
+        .map_err(|error| core_error(error, term, |node| imported.term(node)))?;
+    blob.put_saved(SNAPSHOT_NAME, &bytes);
+    saved.unify(blob)
+}
+
+/// `read_term_file(+File, -Term, -Dicts)`: File may be a saved snapshot. See [`export`] for Dicts.
 fn read_term_file(call: &Call) -> Res {
     let [name, term, unsorted] = call.arguments();
-    let graph = file::load(&name.path()?, &mut poll()).map_err(plain_error(name))?;
+    let graph = match name.saved(call, SNAPSHOT_NAME) {
+        Some(bytes) => file::decode(bytes, &mut poll()),
+        None => file::load(&name.path()?, &mut poll()),
+    };
+    let graph = graph.map_err(plain_error(name))?;
     let mut dicts = Vec::new();
     term.unify(export(&graph, Some(&mut dicts))?)?;
     unsorted.unify(list(&dicts)?)

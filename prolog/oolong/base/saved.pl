@@ -1,0 +1,59 @@
+:- module(oolong_saved, []).
+:- autoload(library(prolog_wrap), [wrap_predicate/4]).
+
+/** <module> Blobs in a saved program
+
+A saved program loads its foreign libraries after its clauses, and
+SWI-Prolog crashes on a clause with a blob whose type it does not know yet.
+So a program that has such blobs gets a directive that registers their
+types. It stands after the module `system`, and may use nothing else, which
+leaves little but the predicates that are written in C.
+qsave_program/2 has no hook there, hence the wrapper.
+*/
+
+:- initialization(prepare, prepare_state).
+:- public before_module/1.
+
+prepare :-
+    wrap_predicate(qsave:save_module(Module, _), oolong, Save,
+                   ( oolong_saved:before_module(Module), Save )).
+
+before_module(Module) :-
+    (   Module == user,
+        current_blob(_, Type),
+        sub_atom(Type, 0, _, _, oolong_)
+    ->  registration(Goal),
+        '$add_directive_wic'(system:Goal)
+    ;   true
+    ).
+
+% With foreign(save) the library is in the state, and otherwise where it is now. The loader is
+% reading the state, so that is opened a second time.
+registration(( catch(Extract, _, fail) -> call_cleanup(Load, delete_file(File)) ; File = Built, Load )) :-
+    current_prolog_flag(version, Version),
+    current_prolog_flag(arch, Arch),
+    atom_concat('oolong-', Version, Name),
+    absolute_file_name(foreign(Name), Built, [file_type(executable), access(read)]),
+    term_to_atom(shlib(Arch, Name), Entry),
+    Extract = ( current_prolog_flag(resource_database, Path),
+                open(Path, read, Bytes, [type(binary)]),
+                setup_call_cleanup(zip_open_stream(Bytes, State, [close_parent(true)]),
+                                   once(Copy),
+                                   zip_close_(State, _))
+              ),
+    Copy = ( zipper_goto(State, file(Entry)),
+             zipper_open_current(State, In, [type(binary)]),
+             '$tmp_file_stream'('', binary, File, Out),
+             copy_stream_data(In, Out),
+             close(Out),
+             close(In)
+           ),
+    (   predicate_property(system:open_shared_object(_, _), foreign)
+    ->  Open = open_shared_object(File, Library)
+    ;   Open = '$open_shared_object'(File, Library, 0)
+    ),
+    (   current_blob(_, oolong_snapshot)
+    ->  Missing = ( format(user_error, "ERROR: This program needs Oolong's library ~w~n", [Built]), halt(1) )
+    ;   Missing = true
+    ),
+    Load = ( catch(Open, _, fail) -> call_shared_object_function(Library, install_oolong_blobs) ; Missing ).
