@@ -14,6 +14,12 @@
 row(row(find, "Find a resource by its first argument", ns,
         ['among 100,000'-find(100_000), 'among 100'-find(100)],
         [within('among 100,000', 'among 100', 2)])).
+row(row(with, "A level of nested &", ns,
+        ['100,000 deep'-nested(100_000), '1,000 deep'-nested(1_000)],
+        [within('100,000 deep', '1,000 deep', 3)])).
+row(row(hidden, "&, bang/1 and all/2 on a few resources", ns,
+        ['among 100,000'-among(100_000), 'among 100'-among(100)],
+        [within('among 100,000', 'among 100', 2)])).
 row(row(queens, "All solutions of 10 queens", ms,
         [oolong-count_queens(queens), 'meta-interpreter'-count_queens(interpreted_queens),
          'select/3'-count_queens(selected_queens)],
@@ -40,6 +46,28 @@ find_items(I, Seed0, Count) :-
     \+ \+ item(Key),
     J is I-1,
     find_items(J, Seed, Count).
+
+nested(Levels, Scale, Time) :-
+    Depth is Levels*Scale,
+    Rounds is 100_000//Levels,
+    with_items(Depth, ( timed(Rounds*Depth, forall(between(1, Rounds, _), nest(Depth)), Time), erase )).
+
+% Each right branch is given all that the levels inside it used, and searches them.
+nest(0) :- !.
+nest(N) :-
+    Key is N-1,
+    ( item(Key), nest(Key) ) & ( once(item(_)), erase ).
+
+among(Resources, Scale, Time) :-
+    Count is Resources*Scale,
+    Steps is 10_000*Scale,
+    item(reusable) =>> with_items(Count, ( timed(Steps, forall(between(1, Steps, _), use_few), Time), erase )).
+
+use_few :-
+    ( once(item(X)) & once(item(X0)) ),
+    X == X0,
+    bang(item(_)),
+    all(Y, Y = Y).
 
 % One more queen is about five times the work, and two are nearly thirty.
 count_queens(Solver, Scale, Time) :-

@@ -51,7 +51,7 @@ reference((R -<> G), In, Out, Slack) :-
     (   R = (R1, R2)
     ->  reference((R2 -<> R1 -<> G), In, Out, Slack)
     ;   reference(G, [linear(R)|In], [Left|Out], Slack),
-        once(( Left == used ; Slack == true ))
+        once(( Left == used ; Slack == true ; is_optional(R) ))
     ).
 reference((R =>> G), In, Out, Slack) :-
     reference(G, [reusable(R)|In], [_|Out], Slack).
@@ -65,8 +65,23 @@ joined(LeftSlack, RightSlack, Left, Right, Out) :-
     (   Left == Right
     ->  Out = Left
     ;   Out = used,
-        ( Left == used -> RightSlack == true ; LeftSlack == true )
+        (   member(linear(R), [Left, Right]),
+            is_optional(R)
+        ->  true
+        ;   Left == used
+        ->  RightSlack == true
+        ;   LeftSlack == true
+        )
     ).
+
+is_optional(true).
+is_optional((R & S)) :-
+    once(( is_optional(R) ; is_optional(S) )).
+
+made_optional(Resource -<> Goal, Optional -<> Changed) :-
+    Resource \= (_, _),
+    random_member(Optional, [Resource, (Resource & true), (true & Resource)]),
+    mapsubterms(made_optional, Goal, Changed).
 
 premise(Atom, Atom, true).
 premise((Atom :- G), Atom, G).
@@ -134,6 +149,24 @@ test(random_goals_agree_with_the_reference) :-
 test(so_do_goals_with_repeated_and_unbound_first_arguments) :-
     set_random(seed(95)),
     agree_with_reference(keyed_cases, mapsubterms(with_argument)).
+test(and_goals_with_resources_that_may_go_unused) :-
+    set_random(seed(96)),
+    agree_with_reference(optional_cases, mapsubterms(made_optional)).
+test(true_is_the_resource_that_holds_nothing) :-
+    forall(member(Goal-Count,
+                  [ (true -<> true)-1, (true =>> a)-0, ((true, a, true) -<> a)-1, ((true & true) -<> erase)-1,
+                    ((a & true) -<> true)-1, ((a & true) -<> a)-1, ((a & true) -<> (a, a))-0,
+                    ((a & true) -<> erase)-1, ((a & true) -<> bang(a))-0, ((a & true) =>> (a, a))-1,
+                    ((a & true) -<> (true & a))-1, ((a & true) -<> ((true & a), a))-0,
+                    (all(X, p(X) & true) -<> (p(1) & p(2)))-1, (((b -<> a) & true) -<> b -<> a)-1,
+                    (((a, b) & true) -<> true)-1, (((a, b) & true) -<> (b, a))-1, (((a, b) & true) -<> a)-0,
+                    (((a, b) & true) -<> erase)-1, (((a, b) & true) -<> (a, erase))-1,
+                    (((a & true, b & true) & c) -<> true)-1, (((a, (b & true)) & c) -<> true)-0,
+                    (((a, (b & true)) & c) -<> a)-1, (((a, (b & true)) & true) -<> b)-0,
+                    (((((a, b) & true), (c & true)) & p(1)) -<> true)-1, (((((a, b) & true), c) & p(1)) -<> c)-1,
+                    ((c -<> (a, (b & true))) -<> c -<> a)-1
+                  ]),
+           answers(C, proofs(Goal, C), [Count])).
 test(a_tensor_under_another_connective_acts_as_one_resource) :-
     forall(member(Goal-Count,
                   [ (((a, b) & c) -<> (b, a))-1, (((a, b) & c) -<> c)-1, (((a, b) & c) -<> a)-0,
@@ -165,7 +198,7 @@ test(quantified_variables_are_fresh_at_each_use, A/B/Shared == 1/2/s) :-
 test(a_use_leaves_no_choicepoint) :-
     is_det(p(1) -<> p(2) -<> (p(1), p(2))),
     is_det(all(X, (q(X) :- X > 0)) =>> q(1)).
-test(a_cut_is_local_to_the_goal_and_to_a_rule, all(K-X == [k-1, k-3, l-1, l-3])) :-
+test(a_cut_is_local_to_the_goal_and_commits_to_a_rule, all(K-X == [k-1, l-1])) :-
     member(K, [k, l]),
     ((p(Y) :- member(Y, [1, 2]), !) & p(3)) -<> (!, p(X)).
 test(an_exception_gives_resources_back) :-
@@ -195,11 +228,18 @@ test(bad_resources_are_refused) :-
     raises(_ -<> true, instantiation_error),
     raises((a & 1) -<> true, type_error(resource, 1)),
     raises((a :- b, 1) -<> true, type_error(callable, 1)),
+    raises([a, b] -<> true, type_error(resource, [a, b])),
+    raises([] =>> true, type_error(resource, [])),
+    raises((b -<> (a & true)) -<> true, domain_error(payable_premise, _)),
     raises(all(x, a) -<> true, type_error(variables, x)),
     raises(assumable(foo), type_error(predicate_indicator, foo)),
     raises(assumable(atom/1), permission_error(assume, procedure, atom/1)),
     Cyclic = (a & Cyclic),
     raises(Cyclic -<> true, domain_error(acyclic_term, _)).
+test(a_list_is_refused_at_load_time_with_the_cure) :-
+    load_lines([":- assumable(s/1).", "go :- [s(1), s(2)] -<> true."], [message(error, 3, Text)]),
+    contains(Text, "The list [s(1), s(2)] is not a resource."),
+    contains(Text, "Join resources with commas").
 
 :- end_tests(assumptions).
 

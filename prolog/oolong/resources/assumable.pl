@@ -7,6 +7,7 @@
           ]).
 :- use_module('../base/native').
 :- use_module('../base/report').
+:- use_module(rules).
 :- use_module('../base/syntax').
 :- use_module(library(error)).
 :- use_module(library(lists)).
@@ -21,14 +22,15 @@ is _sealed_: it gets one clause, which tries the context. Any other gets a
 wrapper when it is first assumed, and another name in the context. No
 wrapper is ever removed, because unwrap_predicate/2 corrupts memory in
 SWI-Prolog 9.0.4.
+
+The declarations are kept by the foreign library, and for a saved program
+in the recorded database. No transaction rolls back either.
 */
 
 :- meta_predicate assumable(:).
-:- dynamic declared/3.                  % Head, Module, Name if it is sealed
-:- dynamic ready/3.                     % Head, Module, Name in the context
-:- volatile ready/3.                    % A saved state keeps no wrappers.
 :- thread_local declared_in/2.          % Source, Module:Head
-:- public assumed_or_own/3, use_assumption/2.
+:- public assumed_or_own/3.
+:- initialization(declare_again, restore_state).
 
 :- multifile user:exception/3.
 :- dynamic user:exception/3.
@@ -101,21 +103,32 @@ declare(Module:Head) :-
     ->  true
     ;   dynamic(Module:Name/Arity)
     ),
-    (   declared(Head, Module, _)
+    (   declared(Head, Module, Sealed)
     ->  true
-    ;   format(atom(Known), '~k', [Module:Name/Arity]),
-        assertz(declared(Head, Module, Known))
+    ;   format(atom(Sealed), '~k', [Module:Name/Arity]),
+        recordz('$oolong_assumable', declared(Head, Module, Sealed))
     ),
-    retractall(ready(Head, Module, _)).
+    put_assumable(Head, Module, Sealed, []).
 
-make_ready(Module:Head, Sealed, Name) :-
+% A saved program keeps no wrappers, so none is ready.
+declare_again :-
+    forall(recorded('$oolong_assumable', declared(Head, Module, Sealed)),
+           put_assumable(Head, Module, Sealed, [])).
+
+declared(Head, Module, Sealed) :-
+    assumables(Head, Homes),
+    member(v(Module, Sealed), Homes).
+
+make_ready(Module:Goal, Sealed, Name) :-
+    functor(Goal, Functor, Arity, _),
+    functor(Head, Functor, Arity),
     (   is_sealed(Module:Head)
     ->  Name = Sealed
     ;   atom_concat('wrapped ', Sealed, Name),
         wrap_predicate(Module:Head, oolong, Own,
                        oolong_assumable:assumed_or_own(Name, Module:Head, Own))
     ),
-    assertz(ready(Head, Module, Name)).
+    put_assumable(Head, Module, Sealed, Name).
 
 is_sealed(Head) :-
     \+ \+ ( predicate_property(Head, number_of_clauses(1)),
@@ -129,7 +142,9 @@ assumed_or_own(Name, Module:Goal, Own) :-
     ->  call(Own)
     ;   '$get_predicate_attribute'(Module:Goal, number_of_clauses, 0)
     ->  assumed(Context, Name, Goal)
-    ;   (   assumed(Context, Name, Goal)
+    ;   (   context_take(Context, Name, Goal, Body),
+            ( var(Body) -> true ; until_cut(Body, Goal, Rest) ),
+            ( var(Rest) -> true ; !, after_cut(Rest) )
         ;   call(Own)
         )
     ).
@@ -142,38 +157,26 @@ assumed(Context, Name, Goal) :-
     context_take(Context, Name, Goal, Body),
     (   var(Body)
     ->  true
-    ;   use_assumption(Body, Goal)
+    ;   until_cut(Body, Goal, Rest),
+        ( var(Rest) -> true ; !, after_cut(Rest) )
     ).
 
 % assumed/3, unfolded.
 assumption_body(Name, Goal, (b_getval('$oolong_context', Context), Use)) :-
     Any = ( oolong_native:context_take(Context, Name, Goal, Body),
-            ( var(Body) -> true ; oolong_assumable:use_assumption(Body, Goal) )
+            (   var(Body)
+            ->  true
+            ;   oolong_rules:until_cut(Body, Goal, Rest),
+                ( var(Rest) -> true ; !, oolong_rules:after_cut(Rest) )
+            )
           ),
     (   Goal =.. [_, Argument]
     ->  Use = (   atomic(Argument)
-              ->  oolong_native:quick_take(Context, Name, Argument, Slow),
-                  ( var(Slow) -> true ; oolong_assumable:assumed(Context, Name, Goal) )
+              ->  oolong_native:quick_take(Context, Name, Argument, Body),
+                  ( var(Body) -> true ; oolong_assumable:assumed(Context, Name, Goal) )
               ;   Any
               )
     ;   Use = Any
-    ).
-
-use_assumption(rule(Body), _) :-
-    call(Body).
-use_assumption(template(Shared, Template), Goal) :-
-    copy_term_nat(Shared-Template, Shared-(Head-Body)),
-    match_head(Head, Goal),
-    (   Body == true
-    ->  true
-    ;   use_assumption(Body, Goal)
-    ).
-use_assumption(field(Value, Body), _::Message) :-
-    compound(Message),
-    compound_name_arguments(Message, _, [Value]),
-    (   Body == true
-    ->  true
-    ;   use_assumption(Body, _)
     ).
 
 %!  assumable_name(+Module:atom, +Head:callable, -Name:atom) is semidet.
@@ -181,16 +184,15 @@ use_assumption(field(Value, Body), _::Message) :-
 %   Head, as Module sees it, is assumable, and the context knows it as Name.
 
 assumable_name(Module, Head, Name) :-
-    (   ready(Head, Module, Name)
+    (   ready_name(Head, Module, Name)
     ->  true
     ;   Head = _::_
     ->  Name = (::)
     ;   declared(Head, Home, Sealed),
         predicate_property(Module:Head, implementation_module(Home))
-    ->  (   ready(Head, Home, Name)
+    ->  (   ready_name(Head, Home, Name)
         ->  true
-        ;   declared(General, Home, Sealed)
-        ->  with_mutex(oolong, make_ready(Home:General, Sealed, Name))
+        ;   with_mutex(oolong, make_ready(Home:Head, Sealed, Name))
         )
     ).
 
@@ -200,7 +202,7 @@ assumable_name(Module, Head, Name) :-
 %   far. If it ends up sealed, the context knows it as Name.
 
 sealed_name(Module, Head, Name) :-
-    declared(Head, Module, Name),
+    once(declared(Head, Module, Name)),
     \+ '$get_predicate_attribute'(Module:Head, dynamic, 1),
     (   '$get_predicate_attribute'(Module:Head, number_of_clauses, Count),
         Count > 0
@@ -216,6 +218,7 @@ seal_assumables(Source) :-
     forall(retract(declared_in(Source, Head)), seal(Head)).
 
 seal(Module:Head) :-
+    once(declared(Head, Module, Name)),
     (   (   predicate_property(Module:Head, number_of_clauses(Count)), Count > 0
         ;   member(Open, [multifile, tabled]), predicate_property(Module:Head, Open)
         )
@@ -225,8 +228,7 @@ seal(Module:Head) :-
     ->  % check/0 accepts a predicate with no clauses only as a dynamic one.
         '$set_predicate_attribute'(Module:Head, dynamic, true),
         '$set_predicate_attribute'(Module:Head, discontiguous, false)
-    ;   once(declared(Head, Module, Name)),
-        assumption_body(Name, Head, Body),
+    ;   assumption_body(Name, Head, Body),
         compile_aux_clauses([Module:(Head :- Body)])
     ),
-    retractall(ready(Head, Module, _)).
+    put_assumable(Head, Module, Name, []).

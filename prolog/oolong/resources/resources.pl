@@ -6,7 +6,14 @@
             erase/0,
             bang/1,
             all/2,
-            some/2
+            some/2,
+            (-<>)//2,
+            (=>>)//2,
+            (&)//2,
+            erase//0,
+            bang//1,
+            all//2,
+            some//2
           ]).
 :- use_module(assumable).
 :- use_module('../base/current').
@@ -14,6 +21,7 @@
 :- use_module('../base/native').
 :- use_module(scope).
 :- use_module('../base/syntax').
+:- use_module(library(error)).
 :- set_prolog_flag(generate_debug_info, false).
 
 /** <module> The connectives of linear logic
@@ -26,8 +34,9 @@ A = 1, B = 2 ;
 A = 2, B = 1.
 ```
 
-Each connective fetches the context again after its goal, because tabling
-may have copied the frame that held it.
+Tabling may suspend a connective's goal, copy its frames, and resume them
+in the context of an outer table. So each connective fetches the context
+again after its goal, and under a table it watches for that: see resumable/3.
 */
 
 :- meta_predicate
@@ -36,8 +45,13 @@ may have copied the frame that held it.
     &(0, 0),
     bang(0),
     all(?, 0),
-    some(?, 0).
-:- public assume/4, discharge/1.
+    some(?, 0),
+    -<>(:, //, ?, ?),
+    =>>(:, //, ?, ?),
+    &(//, //, ?, ?),
+    bang(//, ?, ?),
+    all(?, //, ?, ?),
+    some(?, //, ?, ?).
 
 %!  -<>(:Resource, :Goal) is nondet.
 %
@@ -47,40 +61,61 @@ may have copied the frame that held it.
 %   predicate that is not assumable/1.
 
 Module:Resource -<> Goal :-
-    assume(Resource, Module, linear, Scope),
-    call(Goal),
-    discharge(Scope).
+    assume(Resource, Module, linear, Mark, Ending),
+    (   '$tbl_scc'(_)
+    ->  resumable(Goal, linear(Resource, Mark-Ending), linear(_, Resumed)),
+        discharge(Resumed)
+    ;   var(Ending)
+    ->  call(Goal),
+        b_getval('$oolong_context', Context),
+        context_discharge(Context, Mark)
+    ;   call(Goal),
+        discharge(Mark-Ending)
+    ).
 
 %!  =>>(:Resource, :Goal) is nondet.
 %
 %   Prove Goal, using Resource any number of times.
 
 Module:Resource =>> Goal :-
-    assume(Resource, Module, reusable, Scope),
-    call(Goal),
-    discharge(Scope).
+    assume(Resource, Module, reusable, Mark, Ending),
+    (   '$tbl_scc'(_)
+    ->  resumable(Goal, reusable(Module:Resource, Mark-Ending), reusable(_, Resumed)),
+        discharge(Resumed)
+    ;   var(Ending)
+    ->  call(Goal),
+        b_getval('$oolong_context', Context),
+        context_discharge(Context, Mark)
+    ;   call(Goal),
+        discharge(Mark-Ending)
+    ).
 
-assume(Formula, Module, Use, Scope) :-
-    formula_resources(Formula, Module, Use, Resources),
+% Ending stays unbound if the core can end the assumption alone, as it usually can.
+assume(Formula, Module, Use, Mark, Ending) :-
+    formula_resources(Formula, Module, Use, Resources, Releases),
     b_getval('$oolong_context', Outer),
     (   Outer == []
     ->  make_room,
         new_context(Context),
         b_setval('$oolong_context', Context),
-        Scope = outermost(Mark)
+        Ending = ending(Releases, outermost)
     ;   Context = Outer,
-        Scope = Mark
+        ( Releases == [] -> true ; Ending = ending(Releases, inner) )
     ),
     ( Use == linear -> Linear = true ; Linear = false ),
     context_assume(Context, Linear, Resources, Mark).
 
-discharge(Scope) :-
+discharge(none).
+discharge(Mark-Ending) :-
+    ( var(Ending) -> Place = inner ; Ending = ending(Releases, Place), call_each(Releases) ),
     b_getval('$oolong_context', Context),
-    (   Scope = outermost(Mark)
-    ->  context_discharge(Context, Mark),
-        b_setval('$oolong_context', [])
-    ;   context_discharge(Context, Scope)
-    ).
+    context_discharge(Context, Mark),
+    ( Place == outermost -> b_setval('$oolong_context', []) ; true ).
+
+call_each([]).
+call_each([Goal|Goals]) :-
+    call(Goal),
+    call_each(Goals).
 
 %!  &(:Left, :Right) is nondet.
 %
@@ -91,6 +126,8 @@ Left & Right :-
     (   Context == []
     ->  call(Left),
         call(Right)
+    ;   '$tbl_scc'(_)
+    ->  resumable_with(Left, Right)
     ;   enter_left(Context, LeftMark),
         call(Left),
         b_getval('$oolong_context', Between),
@@ -98,6 +135,22 @@ Left & Right :-
         call(Right),
         b_getval('$oolong_context', After),
         leave_with(After, LeftMark, RightMark)
+    ).
+
+resumable_with(Left, Right) :-
+    begin(left(_), AtLeft),
+    resumable(Left, AtLeft, left(LeftMark)),
+    begin_right(LeftMark, AtRight),
+    resumable(Right, AtRight, right(Marks)),
+    b_getval('$oolong_context', Context),
+    ( Marks = First-Second -> leave_with(Context, First, Second) ; true ).
+
+begin_right(Left, right(Marks)) :-
+    b_getval('$oolong_context', Context),
+    (   Left == none
+    ->  Marks = none
+    ;   enter_right(Context, Left, Right),
+        Marks = Left-Right
     ).
 
 %!  ::(?Receiver, ?Message) is nondet.
@@ -127,6 +180,11 @@ bang(Goal) :-
     b_getval('$oolong_context', Context),
     (   Context == []
     ->  call(Goal)
+    ;   '$tbl_scc'(_)
+    ->  begin(bang(_), Begun),
+        resumable(Goal, Begun, bang(Resumed)),
+        b_getval('$oolong_context', After),
+        ( Resumed == none -> true ; leave_bang(After, Resumed) )
     ;   enter_bang(Context, Mark),
         call(Goal),
         b_getval('$oolong_context', After),
@@ -150,3 +208,98 @@ all(Variables, Goal0) :-
 some(Variables, Goal0) :-
     fresh_variables(Variables, Goal0, _, Goal),
     call(Goal).
+
+%!  -<>(:Resource, :Body)// is nondet.
+%!  =>>(:Resource, :Body)// is nondet.
+%!  &(:Left, :Right)// is nondet.
+%!  erase// is det.
+%!  bang(:Body)// is nondet.
+%!  all(+Variables, :Body)// is nondet.
+%!  some(+Variables, :Body)// is nondet.
+%
+%   The connectives in a grammar body. Left and Right parse the same words.
+
+-<>(Resource, Body, S0, S) :-
+    Resource -<> call_dcg(Body, S0, S).
+
+=>>(Resource, Body, S0, S) :-
+    Resource =>> call_dcg(Body, S0, S).
+
+&(Left, Right, S0, S) :-
+    call_dcg(Left, S0, S) & call_dcg(Right, S0, S).
+
+erase(S, S) :-
+    erase.
+
+bang(Body, S0, S) :-
+    bang(call_dcg(Body, S0, S)).
+
+all(Variables, Body0, S0, S) :-
+    fresh_variables(Variables, Body0, Constants, Body),
+    b_getval('$oolong_context', Context),
+    call_within_scope(Constants, Context, call_dcg(Body, S0, S)).
+
+some(Variables, Body0, S0, S) :-
+    fresh_variables(Variables, Body0, _, Body),
+    call_dcg(Body, S0, S).
+
+%   resumable(:Goal, +Connective0, -Connective) is nondet.
+%
+%   Call the Goal of a connective that has begun, and pass on each shift/1.
+%   If Goal is then resumed in a context where the connective has not begun,
+%   begin it again. That cannot be done for linear resources, which would be
+%   used once for each answer of the table.
+
+resumable(Goal, Connective0, Connective) :-
+    reset(Goal, Ball, Continuation),
+    (   Continuation == 0
+    ->  Connective = Connective0
+    ;   ( holds_linear(Connective0) -> Linear = true ; Linear = false ),
+        ( functor(Ball, call_info, _) -> shift_for_copy(Ball) ; shift(Ball) ),
+        (   has_begun(Connective0)
+        ->  Connective1 = Connective0
+        ;   Linear == true
+        ->  ( Connective0 = linear(Culprit, _) -> true ; Culprit = (&) ),
+            permission_error(suspend, linear_resource, Culprit)
+        ;   begin(Connective0, Connective1)
+        ),
+        resumable(Continuation, Connective1, Connective)
+    ).
+
+holds_linear(Connective) :-
+    b_getval('$oolong_context', Context),
+    holds_linear(Connective, Context).
+
+holds_linear(linear(_, Mark-_), Context) :-
+    scope_has_unused(Context, Mark).
+holds_linear(left(Mark), Context) :-
+    Mark \== none,
+    left_has_used(Context, Mark).
+holds_linear(right(_-Mark), Context) :-
+    right_has_unused(Context, Mark).
+
+has_begun(Connective) :-
+    mark(Connective, Mark),
+    integer(Mark),
+    b_getval('$oolong_context', Context),
+    context_has(Context, Mark).
+
+mark(linear(_, Mark-_), Mark).
+mark(reusable(_, Mark-_), Mark).
+mark(bang(Mark), Mark).
+mark(left(Mark), Mark).
+mark(right(_-Mark), Mark).
+
+% A connective that has nothing to do has `none` for its mark.
+begin(linear(Resource, _), linear(Resource, none)).
+begin(reusable(Module:Resource, _), reusable(Module:Resource, Mark-Ending)) :-
+    assume(Resource, Module, reusable, Mark, Ending).
+begin(bang(_), bang(Mark)) :-
+    b_getval('$oolong_context', Context),
+    ( Context == [] -> Mark = none ; enter_bang(Context, Mark) ).
+begin(left(_), left(Mark)) :-
+    b_getval('$oolong_context', Context),
+    ( Context == [] -> Mark = none ; enter_left(Context, Mark) ).
+begin(right(_), Right) :-
+    begin(left(_), left(Left)),
+    begin_right(Left, Right).

@@ -29,6 +29,7 @@ pub extern "C" fn install_oolong_blobs() {
 
 fn install() {
     host::register_saved_types();
+    predicates::assumables::install();
     predicates::classes::install();
     predicates::instances::install();
     predicates::links::install();

@@ -1,7 +1,8 @@
 //! The clauses of the resource context: a stack, indexed by predicate and first argument.
 //!
 //! A key leads to the first clause that had it, and only a repeated key has a list. So using up
-//! a resource, and putting it back, hash nothing.
+//! a resource, and putting it back, hash nothing. The lists show the resources that nothing has
+//! used. Those that `&` gives back are in [`super::branches`].
 
 use crate::bitset::BitSet;
 use crate::Atom;
@@ -9,9 +10,7 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 
-/// The level of a resource that is used up or out of scope.
-pub(super) const GONE: u32 = 0;
-const NONE: u32 = u32::MAX;
+pub(super) const NONE: u32 = u32::MAX;
 
 /// What a first argument is indexed by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,12 +21,20 @@ pub enum Key {
     Other,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct PredicateId(u32);
 
 /// A clause by its place in the stack. A resource goes by the id of its first clause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ClauseId(pub u32);
+
+/// How often a resource is to be used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Usage {
+    Once,
+    AtMostOnce,
+    Freely,
+}
 
 /// One way of using a resource.
 #[derive(Clone, Copy)]
@@ -36,37 +43,110 @@ pub struct Clause {
     pub key: Option<Key>,
     /// Whether the key is all that there is to this clause.
     pub exact: bool,
-    pub linear: bool,
+    /// Whether it may share a variable with a goal.
+    pub open: bool,
+    pub usage: Usage,
     /// The step whose cell holds the clause, and its place there.
     pub cell: u32,
     pub argument: u32,
 }
 
+/// The clauses that one search goes through.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Chain {
+    All(PredicateId),
+    Unkeyed(PredicateId),
+    /// Those with the predicate and key of this clause, which is the first of them.
+    Keyed(ClauseId),
+    Open,
+}
+
+/// For each [`Usage`], the oldest clause that is not hidden.
+pub(super) type Floors = [ClauseId; 3];
+
 /// One cache line, which is all that finding a resource among many has to wait for.
 #[repr(align(64))]
 pub(super) struct Entry {
     pub clause: Clause,
-    pub level: u32,
+    /// In the first clause of a resource, the step that last used it, or 0.
+    pub used_at: u32,
     pub resource: ClauseId,
     pub predicate: PredicateId,
-    /// Its place among the clauses of its predicate.
-    position: u32,
+    /// Its places in the lists of its predicate, of its key or lack of one, and of open clauses.
+    positions: [u32; 3],
     /// The list of its key, or `NONE`.
     list: u32,
-    ends_resource: bool,
+    /// Whether its resource has other clauses.
+    pub has_alternatives: bool,
+    /// Whether the lists show it.
+    pub shown: bool,
 }
 
-/// Clauses that are not gone, in order.
-type Live = Vec<ClauseId>;
+const _: () = assert!(size_of::<Entry>() == 64);
+
+#[derive(Default)]
+struct List {
+    clauses: Vec<ClauseId>,
+    /// The positions of those that are shown.
+    shown: BitSet,
+    /// Likewise for [`Usage::AtMostOnce`] and [`Usage::Freely`] alone, which less can hide.
+    laxer: [BitSet; 2],
+}
+
+impl List {
+    fn push(&mut self, id: ClauseId) -> u32 {
+        self.clauses.push(id);
+        self.clauses.len() as u32 - 1
+    }
+
+    #[inline(always)]
+    fn show(&mut self, position: u32, usage: Usage, shown: bool) {
+        self.shown.set(position, shown);
+        if usage != Usage::Once {
+            self.show_laxer(position, usage, shown);
+        }
+    }
+
+    #[inline(never)]
+    fn show_laxer(&mut self, position: u32, usage: Usage, shown: bool) {
+        self.laxer[usage as usize - 1].set(position, shown);
+    }
+
+    /// The newest clause before a position that is shown and not hidden.
+    #[inline(always)]
+    fn below(&self, position: u32, floors: &Floors) -> Option<ClauseId> {
+        let id = self.clauses[self.shown.below(position)? as usize];
+        if id >= floors[Usage::Once as usize] {
+            return Some(id);
+        }
+        self.laxer_below(position, floors)
+    }
+
+    #[inline(never)]
+    fn laxer_below(&self, position: u32, floors: &Floors) -> Option<ClauseId> {
+        let newest = |(set, floor): (&BitSet, &ClauseId)| {
+            Some(self.clauses[set.below(position)? as usize]).filter(|id| id >= floor)
+        };
+        self.laxer.iter().zip(&floors[1..]).filter_map(newest).max()
+    }
+
+    fn before(&self, bound: ClauseId, floors: &Floors) -> Option<ClauseId> {
+        let position = match self.clauses.last()? {
+            &last if last < bound => NONE,
+            _ => self.clauses.partition_point(|&id| id < bound) as u32,
+        };
+        self.below(position, floors)
+    }
+}
 
 #[derive(Default)]
 struct Predicate {
-    clauses: Vec<ClauseId>,
-    /// The positions of the clauses that are not gone.
-    live: BitSet,
+    all: List,
     /// The first clause with each key. The keys stay in the entries, so that this is small.
     keyed: HashTable<ClauseId>,
-    unkeyed: Live,
+    unkeyed: List,
+    /// How many of its clauses are not exact.
+    inexact: u32,
 }
 
 #[inline(always)]
@@ -74,28 +154,14 @@ fn hash(key: Option<Key>) -> u64 {
     key.map_or(0, |key| FxBuildHasher.hash_one(key))
 }
 
-impl Predicate {
-    #[inline(always)]
-    fn first_with(&self, key: Key, entries: &[Entry]) -> Option<ClauseId> {
-        let key = Some(key);
-        self.keyed.find(hash(key), |id| entries[id.0 as usize].clause.key == key).copied()
-    }
-}
-
-/// What [`Context::sole`](super::Context::sole) finds.
-pub enum Sole {
-    Nothing,
-    One(ClauseId),
-    Unknown,
-}
-
 #[derive(Default)]
 pub(super) struct Index {
     entries: Vec<Entry>,
     names: FxHashMap<Atom, PredicateId>,
     predicates: Vec<Predicate>,
-    /// The list of each repeated key, with the clause that first repeated it.
-    lists: Vec<(ClauseId, Live)>,
+    /// The list of each repeated key.
+    lists: Vec<List>,
+    open: List,
 }
 
 impl std::ops::Index<ClauseId> for Index {
@@ -107,10 +173,18 @@ impl std::ops::Index<ClauseId> for Index {
     }
 }
 
-impl Index {
+impl std::ops::IndexMut<ClauseId> for Index {
     #[inline]
-    pub fn len(&self) -> u32 {
-        self.entries.len() as u32
+    fn index_mut(&mut self, id: ClauseId) -> &mut Entry {
+        &mut self.entries[id.0 as usize]
+    }
+}
+
+impl Index {
+    /// The id of the next clause.
+    #[inline]
+    pub fn end(&self) -> ClauseId {
+        ClauseId(self.entries.len() as u32)
     }
 
     #[inline]
@@ -118,148 +192,178 @@ impl Index {
         self.names.get(&name).copied()
     }
 
+    #[inline(always)]
+    pub fn first_with(&self, predicate: PredicateId, key: Key) -> Option<ClauseId> {
+        let (keyed, key) = (&self.predicates[predicate.0 as usize].keyed, Some(key));
+        keyed.find(hash(key), |&id| self[id].clause.key == key).copied()
+    }
+
+    #[inline(always)]
+    pub fn has_unkeyed(&self, predicate: PredicateId) -> bool {
+        !self.predicates[predicate.0 as usize].unkeyed.clauses.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn is_exact(&self, predicate: PredicateId) -> bool {
+        self.predicates[predicate.0 as usize].inexact == 0
+    }
+
+    #[inline(always)]
+    pub fn is_repeated(&self, first: ClauseId) -> bool {
+        self[first].list != NONE
+    }
+
     /// Add a clause: a new resource, or an alternative of the last one.
-    pub fn push(&mut self, name: Atom, clause: Clause, starts_resource: bool, level: u32) {
-        let id = ClauseId(self.len());
+    pub fn push(&mut self, name: Atom, clause: Clause, starts_resource: bool) {
+        let id = self.end();
         let predicate = *self.names.entry(name).or_insert_with(|| {
             self.predicates.push(Predicate::default());
             PredicateId(self.predicates.len() as u32 - 1)
         });
         let resource = match self.entries.last_mut() {
             Some(last) if !starts_resource => {
-                last.ends_resource = false;
+                last.has_alternatives = true;
                 last.resource
             }
             _ => id,
         };
+        let first = clause.key.and_then(|key| self.first_with(predicate, key));
+        let list = first.map_or(NONE, |first| self.list_of(first));
         let own = &mut self.predicates[predicate.0 as usize];
-        let position = own.clauses.len() as u32;
-        own.clauses.push(id);
-        let first = clause.key.and_then(|key| own.first_with(key, &self.entries));
-        if first.is_none() && clause.key.is_some() {
-            let rehash = |old: &ClauseId| hash(self.entries[old.0 as usize].clause.key);
-            own.keyed.insert_unique(hash(clause.key), id, rehash);
-        }
-        let list = first.map_or(NONE, |first| self.list_of(first, id));
-        let entry =
-            Entry { clause, level: GONE, resource, predicate, position, list, ends_resource: true };
-        self.entries.push(entry);
-        self.set_clause_level(id, level);
+        own.inexact += u32::from(!clause.exact);
+        let by_key = match (clause.key, first) {
+            (None, _) => own.unkeyed.push(id),
+            (Some(_), Some(_)) => self.lists[list as usize].push(id),
+            (key, None) => {
+                let rehash = |old: &ClauseId| hash(self.entries[old.0 as usize].clause.key);
+                own.keyed.insert_unique(hash(key), id, rehash);
+                0
+            }
+        };
+        let positions =
+            [own.all.push(id), by_key, if clause.open { self.open.push(id) } else { NONE }];
+        self.entries.push(Entry {
+            clause,
+            used_at: 0,
+            resource,
+            predicate,
+            positions,
+            list,
+            has_alternatives: resource != id,
+            shown: false,
+        });
+        self.show_clause(id, true);
     }
 
-    fn list_of(&mut self, first: ClauseId, repeat: ClauseId) -> u32 {
+    fn list_of(&mut self, first: ClauseId) -> u32 {
         let entry = &mut self.entries[first.0 as usize];
         if entry.list == NONE {
+            let mut list = List::default();
+            list.push(first);
+            if entry.shown {
+                list.show(0, entry.clause.usage, true);
+            }
             entry.list = self.lists.len() as u32;
-            self.lists.push((repeat, Vec::from_iter((entry.level != GONE).then_some(first))));
+            self.lists.push(list);
         }
         entry.list
     }
 
     /// Remove the last clause. The rest of its resource must follow it.
     pub fn pop(&mut self) {
-        let id = ClauseId(self.len() - 1);
-        self.set_clause_level(id, GONE);
+        let id = ClauseId(self.end().0 - 1);
+        if self[id].shown {
+            self.show_clause(id, false);
+        }
         let Some(entry) = self.entries.pop() else { return };
         let own = &mut self.predicates[entry.predicate.0 as usize];
-        own.clauses.pop();
-        let Some(key) = entry.clause.key else { return };
-        if entry.list == NONE {
-            if let Ok(found) = own.keyed.find_entry(hash(Some(key)), |&first| first == id) {
-                found.remove();
+        own.all.clauses.pop();
+        own.inexact -= u32::from(!entry.clause.exact);
+        if entry.clause.open {
+            self.open.clauses.pop();
+        }
+        if entry.clause.key.is_none() {
+            own.unkeyed.clauses.pop();
+        } else if let Some(list) = self.lists.get_mut(entry.list as usize) {
+            list.clauses.pop();
+            // A list was made for its second clause, so this one is the last.
+            if let [first] = list.clauses[..] {
+                self.lists.pop();
+                self[first].list = NONE;
             }
-        } else if self.lists.pop_if(|list| list.0 == id).is_some() {
-            let first = own.first_with(key, &self.entries).expect("a repeated key has a first");
-            self.entries[first.0 as usize].list = NONE;
+        } else if let Ok(found) = own.keyed.find_entry(hash(entry.clause.key), |&old| old == id) {
+            found.remove();
+        }
+    }
+
+    pub fn clauses_of(&self, resource: ClauseId) -> impl Iterator<Item = ClauseId> + '_ {
+        (resource.0..self.end().0)
+            .map(ClauseId)
+            .take_while(move |&id| self[id].resource == resource)
+    }
+
+    /// Put a resource in the lists, or take it out. O(its clauses).
+    #[inline(always)]
+    pub fn show(&mut self, resource: ClauseId, shown: bool) {
+        if self[resource].has_alternatives {
+            self.show_alternatives(resource, shown);
+        } else {
+            self.show_clause(resource, shown);
+        }
+    }
+
+    #[inline(never)]
+    fn show_alternatives(&mut self, resource: ClauseId, shown: bool) {
+        for at in 0..self.clauses_of(resource).count() as u32 {
+            self.show_clause(ClauseId(resource.0 + at), shown);
         }
     }
 
     #[inline(always)]
-    pub fn set_level(&mut self, resource: ClauseId, level: u32) {
-        let mut id = resource;
-        while !self.set_clause_level(id, level).ends_resource {
-            id.0 += 1;
-        }
-    }
-
-    #[inline(always)]
-    fn set_clause_level(&mut self, id: ClauseId, level: u32) -> &Entry {
+    pub fn show_clause(&mut self, id: ClauseId, shown: bool) {
         let entry = &mut self.entries[id.0 as usize];
-        let live = level != GONE;
-        if (std::mem::replace(&mut entry.level, level) != GONE) != live {
-            let own = &mut self.predicates[entry.predicate.0 as usize];
-            if live {
-                own.live.insert(entry.position);
-            } else {
-                own.live.remove(entry.position);
-            }
-            if entry.clause.key.is_none() {
-                set_member(&mut own.unkeyed, id, live);
-            } else if entry.list != NONE {
-                set_member(&mut self.lists[entry.list as usize].1, id, live);
-            }
+        entry.shown = shown;
+        let (own, usage) = (&mut self.predicates[entry.predicate.0 as usize], entry.clause.usage);
+        own.all.show(entry.positions[0], usage, shown);
+        if entry.clause.key.is_none() {
+            own.unkeyed.show(entry.positions[1], usage, shown);
+        } else if entry.list != NONE {
+            self.lists[entry.list as usize].show(entry.positions[1], usage, shown);
         }
-        entry
+        if entry.clause.open {
+            self.open.show(entry.positions[2], usage, shown);
+        }
     }
 
-    /// The newest clause before `bound` that is not gone and may match `key`.
+    /// The chains that a clause is in.
+    pub fn chains(&self, id: ClauseId) -> impl Iterator<Item = Chain> {
+        let entry = &self[id];
+        let by_key = match (entry.clause.key, self.lists.get(entry.list as usize)) {
+            (None, _) => Chain::Unkeyed(entry.predicate),
+            (_, list) => Chain::Keyed(list.map_or(id, |list| list.clauses[0])),
+        };
+        let open = entry.clause.open.then_some(Chain::Open);
+        [Chain::All(entry.predicate), by_key].into_iter().chain(open)
+    }
+
+    /// The newest clause of a chain that is before `bound`, shown and not hidden. In
+    /// [`Chain::All`] the bound must be a member, and the key of [`Chain::Keyed`] repeated.
     #[inline(always)]
     pub fn before(
         &self,
-        predicate: PredicateId,
-        key: Option<Key>,
+        chain: Chain,
         bound: Option<ClauseId>,
+        floors: &Floors,
     ) -> Option<ClauseId> {
-        let own = &self.predicates[predicate.0 as usize];
-        match key {
-            Some(key) => self.keyed_before(own, key, bound.unwrap_or(ClauseId(NONE))),
-            None => {
-                let position = own.live.below(bound.map_or(NONE, |id| self[id].position))?;
-                Some(own.clauses[position as usize])
+        let list = match chain {
+            Chain::All(predicate) => {
+                let position = bound.map_or(NONE, |id| self[id].positions[0]);
+                return self.predicates[predicate.0 as usize].all.below(position, floors);
             }
-        }
-    }
-
-    fn keyed_before(&self, own: &Predicate, key: Key, bound: ClauseId) -> Option<ClauseId> {
-        let last = |list: &Live| list[..list.partition_point(|&id| id < bound)].last().copied();
-        let keyed = own.first_with(key, &self.entries).and_then(|first| match self[first].list {
-            NONE => (first < bound && self[first].level != GONE).then_some(first),
-            list => last(&self.lists[list as usize].1),
-        });
-        keyed.max(last(&own.unkeyed))
-    }
-
-    /// The one clause, gone or not, that may match `key`.
-    #[inline(always)]
-    pub fn sole(&self, predicate: PredicateId, key: Key) -> Sole {
-        let own = &self.predicates[predicate.0 as usize];
-        if !own.unkeyed.is_empty() {
-            return Sole::Unknown;
-        }
-        let Some(first) = own.first_with(key, &self.entries) else { return Sole::Nothing };
-        match self.lists.get(self[first].list as usize).map(|list| &list.1[..]) {
-            None => Sole::One(first),
-            Some([]) => Sole::Nothing,
-            Some(&[id]) => Sole::One(id),
-            Some(_) => Sole::Unknown,
-        }
-    }
-
-    /// The clauses that are not gone.
-    pub fn live(&self) -> impl Iterator<Item = &Clause> + '_ {
-        (0..self.predicates.len() as u32).flat_map(move |predicate| {
-            let before = move |bound| self.before(PredicateId(predicate), None, bound);
-            std::iter::successors(before(None), move |&id| before(Some(id)))
-                .map(|id| &self[id].clause)
-        })
-    }
-}
-
-fn set_member(list: &mut Live, id: ClauseId, member: bool) {
-    let at = list.partition_point(|&other| other < id);
-    if member {
-        list.insert(at, id);
-    } else {
-        list.remove(at);
+            Chain::Unkeyed(predicate) => &self.predicates[predicate.0 as usize].unkeyed,
+            Chain::Keyed(first) => &self.lists[self[first].list as usize],
+            Chain::Open => &self.open,
+        };
+        list.before(bound.unwrap_or(ClauseId(NONE)), floors)
     }
 }

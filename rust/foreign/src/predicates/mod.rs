@@ -1,5 +1,6 @@
 //! The foreign predicates, by subject. Each is documented by its Prolog head.
 
+pub mod assumables;
 pub mod classes;
 pub mod instances;
 pub mod links;

@@ -1,27 +1,36 @@
 //! The resource context. Prolog passes a resource as a list of alternatives, each
 //! `clause(Predicate, Pattern, Head, Body)`, where the first argument of Pattern is indexed.
-//! Head is `[]` where Prolog does the matching.
+//! Head is `[]` where Prolog does the matching. A linear resource that is
+//! `optional(Alternatives)` may be left unused.
 
 use crate::host::{
-    define, define_retrying, try_or_undo, BlobType, Call, Kind, Owned, Res, Stop, Term, Truth,
-    MOST_RETRY,
+    define, define_retrying, try_or_undo, BlobType, Call, Functor, Kind, Owned, Res, Stop, Term,
+    Truth, MOST_RETRY,
 };
 use crate::terms::cells::Cells;
-use crate::terms::errors::{busy, type_error};
-use crate::terms::memory::Pace;
-use crate::terms::names::{list, tuple};
+use crate::terms::errors::{busy, stale_continuation, type_error};
+use crate::terms::memory::{check_limit, Pace};
+use crate::terms::names::{functor, list, tuple};
 use crate::terms::shapes;
 use crate::terms::unify::match_head;
-use oolong_core::context::{Clause, ClauseId, Context, Key, Mark, Sole};
+use oolong_core::context::{Clause, ClauseId, Context, Key, Mark, Sole, Stale, Usage};
 use std::cell::RefMut;
+use std::sync::LazyLock;
 
 static CONTEXT: BlobType<Owned<Context>> = BlobType::new(c"oolong_context");
+
+static OPTIONAL: LazyLock<Functor> = LazyLock::new(|| functor("optional", 1));
+static TEMPLATE: LazyLock<Functor> = LazyLock::new(|| functor("template", 2));
+
+/// The most subterms that are read to see that a clause has no variable.
+const SMALL_TERM: usize = 48;
 
 pub fn install() {
     define(c"new_context", 1, new_context);
     define(c"context_assume", 4, assume);
     define(c"context_discharge", 2, discharge);
-    define_retrying(c"context_take", 4, take);
+    define_retrying(c"context_take", 4, |call: &Call, resume| take(call, resume, false));
+    define_retrying(c"facts_take", 4, |call: &Call, resume| take(call, resume, true));
     define(c"quick_take", 4, quick_take);
     define(c"context_erase", 1, erase);
     define(c"enter_bang", 2, |call: &Call| enter(call, Context::enter_bang));
@@ -30,6 +39,10 @@ pub fn install() {
     define(c"enter_right", 3, enter_right);
     define(c"leave_with", 3, leave_with);
     define(c"context_terms", 2, context_terms);
+    define(c"context_has", 2, |call: &Call| ask(call, Context::has));
+    define(c"scope_has_unused", 2, |call: &Call| ask(call, Context::scope_has_unused));
+    define(c"left_has_used", 2, |call: &Call| ask(call, Context::left_has_used));
+    define(c"right_has_unused", 2, |call: &Call| ask(call, Context::right_has_unused));
 }
 
 /// A context during one call, in step with its cells.
@@ -44,6 +57,12 @@ struct Visit<'call> {
 impl<'call> Visit<'call> {
     fn enter(call: &'call Call, root: Term) -> Res<Self> {
         Visit::enter_at(call, root, None)?.ok_or(Stop)
+    }
+
+    /// For the end of a connective, where there must be a context.
+    #[inline(always)]
+    fn reenter(call: &'call Call, root: Term) -> Res<Self> {
+        Visit::enter_at(call, root, None)?.ok_or_else(|| stale_continuation(Stale))
     }
 
     /// `None` for the atom that stands for no context. The caller may know how many steps count.
@@ -72,7 +91,7 @@ impl<'call> Visit<'call> {
 
     #[inline(always)]
     fn use_clause(&mut self, id: ClauseId) -> Res {
-        if self.context.clause(id).linear {
+        if self.context.clause(id).usage != Usage::Freely {
             self.step()?.consume(id);
         }
         Ok(())
@@ -125,7 +144,40 @@ fn key(first: Term) -> Option<Key> {
 }
 
 fn mark(term: Term) -> Res<Mark> {
-    term.need_number().map(Mark)
+    term.natural().map(Mark::from_bits).ok_or_else(|| type_error("nonneg", term))
+}
+
+fn unify_mark(term: Term, mark: Mark) -> Res {
+    term.answer_int(mark.bits() as i64)
+}
+
+/// False only if the terms plainly have no variable. O(1).
+fn may_have_variable(terms: &[Term]) -> Res<bool> {
+    let (mut rest, mut seen) = (smallvec::SmallVec::<[Term; 16]>::from_slice(terms), 0);
+    while let Some(term) = rest.pop() {
+        match term.name_arity() {
+            Some((_, arity)) if seen + arity > SMALL_TERM => return Ok(true),
+            Some((_, arity)) => {
+                seen += arity;
+                (1..=arity).try_for_each(|at| term.arg(at).map(|argument| rest.push(argument)))?;
+            }
+            None if term.is_variable() => return Ok(true),
+            None => {}
+        }
+    }
+    Ok(false)
+}
+
+/// Whether a clause may share a variable with a goal. A template's own variables do not count.
+fn is_open(clause: Term) -> Res<bool> {
+    let mut open = true;
+    // The frame frees the handles.
+    try_or_undo(|| {
+        let [_, _, head, body] = clause.args()?;
+        let shared = if body.is(*TEMPLATE) { body.arg(1)? } else { body };
+        may_have_variable(&[shared, head]).map(|found| open = found)
+    })?;
+    Ok(open)
 }
 
 /// `new_context(-Context)`
@@ -143,34 +195,38 @@ fn assume(call: &Call) -> Res {
     let (cell, linear) = (visit.context.steps(), linear.is_true());
     let (mut terms, mut clauses, mut pace) = (Vec::new(), Vec::new(), Pace::default());
     for resource in resources.items()?.into_iter().rev() {
-        for (at, term) in resource.items()?.into_iter().rev().enumerate() {
+        let (usage, alternatives) = match linear {
+            true if resource.is(*OPTIONAL) => (Usage::AtMostOnce, resource.arg(1)?),
+            true => (Usage::Once, resource),
+            false => (Usage::Freely, resource),
+        };
+        for (at, term) in alternatives.items()?.into_iter().rev().enumerate() {
             pace.step()?;
             let name = term.get_arg(1, part).or_stop().and_then(|()| part.need_atom())?;
             let is_fact = term.get_arg(4, part) && part.is_true();
-            let arity =
-                term.get_arg(2, part).then(|| part.functor()).flatten().ok_or(Stop)?.arity();
+            let arity = term.get_arg(2, part).then(|| part.name_arity()).flatten().ok_or(Stop)?.1;
             let key = part.get_arg(1, first).then(|| key(first)).flatten();
             let atomic = matches!(key, Some(Key::Int(_) | Key::Atom(_)));
             let exact = is_fact && (arity == 0 || arity == 1 && atomic);
             terms.push(term);
-            let clause = Clause { key, exact, linear, cell, argument: terms.len() as u32 };
+            let open = !exact && is_open(term)?;
+            let clause = Clause { key, exact, open, usage, cell, argument: terms.len() as u32 };
             clauses.push((name, clause, at == 0));
         }
     }
-    mark.unify_int(cell.into())?;
     visit.cells.bind(cell, tuple(&terms)?)?;
-    visit.context.assume();
+    let opened = visit.context.assume();
     for (name, clause, starts_resource) in clauses {
         visit.context.add_clause(name, clause, starts_resource);
     }
-    Ok(())
+    unify_mark(mark, opened)
 }
 
 /// `context_discharge(+Context, +Mark)`
 fn discharge(call: &Call) -> Res {
     let [root, opened] = call.arguments();
     let opened = mark(opened)?;
-    Visit::enter(call, root)?.step()?.discharge(opened).or_stop()
+    Visit::reenter(call, root)?.step()?.discharge(opened).map_err(stale_continuation)?.or_stop()
 }
 
 /// Where `take` goes on: the next clause and, if they fit beside it, the steps that count then.
@@ -197,7 +253,11 @@ impl Resume {
 
 /// `context_take(+Context, +Predicate, ?Goal, -Body)`: use each assumption that matches Goal,
 /// newest first. Body stays unbound for a fact, and is `[]` if Predicate was never assumed.
-fn take(call: &Call, resume: Option<u64>) -> Res<Option<u64>> {
+///
+/// `facts_take(+Context, +Predicate, ?Goal, -Slow)` is the same where Predicate has only plain
+/// facts, so that no cut can come. Otherwise it changes nothing and binds Slow.
+#[inline(always)]
+fn take(call: &Call, resume: Option<u64>, only_facts: bool) -> Res<Option<u64>> {
     let [root, name, goal, body] = call.arguments();
     let resume = resume.map(Resume);
     let unknown = || body.unify_nil().map(|()| None);
@@ -208,13 +268,18 @@ fn take(call: &Call, resume: Option<u64>) -> Res<Option<u64>> {
     let (predicate, mut next) = match resume.map(Resume::next) {
         Some(next) => (visit.context.predicate_of(next), Some(next)),
         None => {
-            let Some(predicate) = visit.context.predicate(name.need_atom()?) else {
+            let will_do = |&known: &_| !only_facts || visit.context.is_exact(known);
+            let Some(predicate) = visit.context.predicate(name.need_atom()?).filter(will_do) else {
                 return unknown();
             };
             (predicate, visit.context.candidate(predicate, key, None))
         }
     };
     let steps = visit.context.steps();
+    // A collection runs Prolog, so it must come before a match can wake a goal.
+    if Cells::starts_leaf(steps) {
+        check_limit()?;
+    }
     while let Some(id) = next {
         next = visit.context.candidate(predicate, key, next);
         if visit.matches(&visit.context.clause(id), [goal, body], key)? {
@@ -233,7 +298,11 @@ fn quick_take(call: &Call) -> Res {
     let Some(predicate) = visit.context.predicate(name.need_atom()?) else {
         return slow.unify_nil();
     };
-    match key(argument).map_or(Sole::Unknown, |key| visit.context.sole(predicate, key)) {
+    let natural = argument.natural().and_then(|n| n.try_into().ok()).map(Key::Int);
+    match natural
+        .or_else(|| key(argument))
+        .map_or(Sole::Several, |key| visit.context.sole(predicate, key))
+    {
         Sole::Nothing => Err(Stop),
         Sole::One(id) if visit.context.clause(id).exact => visit.use_clause(id),
         _ => slow.unify_nil(),
@@ -248,35 +317,44 @@ fn erase(call: &Call) -> Res {
 /// `enter_bang(+Context, -Mark)` and `enter_left(+Context, -Mark)`
 fn enter(call: &Call, operation: fn(&mut Context) -> Mark) -> Res {
     let [root, opened] = call.arguments();
-    opened.unify_int(operation(Visit::enter(call, root)?.step()?).0.into())
+    unify_mark(opened, operation(Visit::enter(call, root)?.step()?))
 }
 
 /// `leave_bang(+Context, +Mark)`
 fn leave_bang(call: &Call) -> Res {
     let [root, opened] = call.arguments();
     let opened = mark(opened)?;
-    Visit::enter(call, root)?.step().map(|context| context.leave_bang(opened))
+    Visit::reenter(call, root)?.step()?.leave_bang(opened).map_err(stale_continuation)
 }
 
 /// `enter_right(+Context, +Left, -Right)`
 fn enter_right(call: &Call) -> Res {
     let [root, left, right] = call.arguments();
     let left = mark(left)?;
-    right.unify_int(Visit::enter(call, root)?.step()?.enter_right(left).0.into())
+    let opened = Visit::reenter(call, root)?.step()?.enter_right(left);
+    unify_mark(right, opened.map_err(stale_continuation)?)
 }
 
 /// `leave_with(+Context, +Left, +Right)`
 fn leave_with(call: &Call) -> Res {
     let [root, left, right] = call.arguments();
     let (left, right) = (mark(left)?, mark(right)?);
-    Visit::enter(call, root)?.step()?.leave_with(left, right).or_stop()
+    let holds = Visit::reenter(call, root)?.step()?.leave_with(left, right);
+    holds.map_err(stale_continuation)?.or_stop()
 }
 
-/// `context_terms(+Context, -Clauses)`: those in scope that may hold variables.
+/// `context_has(+Context, +Mark)`, and the other questions about a mark.
+fn ask(call: &Call, question: fn(&Context, Mark) -> bool) -> Res {
+    let [root, opened] = call.arguments();
+    let opened = mark(opened)?;
+    question(&Visit::enter(call, root)?.context, opened).or_stop()
+}
+
+/// `context_terms(+Context, -Clauses)`: those in sight that may hold variables.
 fn context_terms(call: &Call) -> Res {
     let [root, clauses] = call.arguments();
     let mut visit = Visit::enter(call, root)?;
-    let places: Vec<_> = visit.context.reachable().collect();
-    let terms = places.into_iter().map(|(cell, argument)| visit.clause_term(cell, argument));
+    let open = visit.context.open_clauses();
+    let terms = open.into_iter().map(|clause| visit.clause_term(clause.cell, clause.argument));
     clauses.unify(list(&terms.collect::<Res<Vec<_>>>()?)?)
 }

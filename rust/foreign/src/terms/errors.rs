@@ -64,6 +64,12 @@ pub fn busy(state: Term) -> Stop {
     raise(Compound("permission_error", &formal), Some("it is another thread's, or in use"))
 }
 
+/// A connective was ended in a context that it was not begun in.
+pub fn stale_continuation(_: oolong_core::context::Stale) -> Stop {
+    let formal = [Text("resume"), Text("continuation"), Text("resources")];
+    raise(Compound("permission_error", &formal), None)
+}
+
 /// Raise an error of the core. `subject` is the term or file worked on, and `part` finds the
 /// term of one of its nodes.
 pub fn core_error(error: Error, subject: Term, part: impl Fn(NodeId) -> Res<Term>) -> Stop {
