@@ -236,6 +236,13 @@ test(bad_resources_are_refused) :-
     raises(assumable(atom/1), permission_error(assume, procedure, atom/1)),
     Cyclic = (a & Cyclic),
     raises(Cyclic -<> true, domain_error(acyclic_term, _)).
+test(check_accepts_a_goal_that_only_an_assumption_matches) :-
+    load_lines([":- assumable(s/1).", "s(1).", "t(1).", "go :- s(2) -<> s(2), t(2)."], []),
+    messages_of(list_trivial_fails, Messages),
+    findall(Text, member(message(_, _, Text), Messages), Texts),
+    atomic_list_concat(Texts, All),
+    contains(All, ":t(2)"),
+    \+ sub_atom(All, _, _, _, ':s(2)').
 test(a_list_is_refused_at_load_time_with_the_cure) :-
     load_lines([":- assumable(s/1).", "go :- [s(1), s(2)] -<> true."], [message(error, 3, Text)]),
     contains(Text, "The list [s(1), s(2)] is not a resource."),

@@ -38,6 +38,13 @@ in the recorded database. No transaction rolls back either.
 user:exception(undefined_global_variable, '$oolong_context', retry) :-
     nb_setval('$oolong_context', []).
 
+:- multifile check:trivial_fail_goal/1.
+
+% A goal that matches no clause may still match an assumption.
+check:trivial_fail_goal(Module:Goal) :-
+    declared(Goal, Home, _),
+    predicate_property(Module:Goal, implementation_module(Home)).
+
 %!  assumable(:Predicates) is det.
 %
 %   Make each Name/Arity or Name//Arity in Predicates, a list or a comma
