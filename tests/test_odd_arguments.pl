@@ -87,11 +87,11 @@ random_argument(Pool, Argument) :-
     ;   random_member(Argument, Pool)
     ).
 
-% A list as a goal loads files, and that is not Oolong's doing.
+% A list as a goal loads files, and a partial one as a grammar body has no end. Neither is Oolong's doing.
 is_safe(Goal) :-
     \+ ( predicate_property(Goal, meta_predicate(Spec)),
          arg(N, Spec, Extra),
-         integer(Extra),
+         ( integer(Extra) ; Extra == (//) ),
          arg(N, Goal, Argument),
          nonvar(Argument),
          Argument = [_|_]
@@ -105,7 +105,8 @@ is_acceptable(failed).
 is_acceptable(error(Formal, _)) :-
     functor(Formal, Name, _),
     memberchk(Name, [ instantiation_error, uninstantiation_error, type_error, domain_error, existence_error,
-                      permission_error, representation_error, resource_error, context_error
+                      permission_error, representation_error, resource_error, context_error,
+                      evaluation_error
                     ]).
 
 survives(Goal, O, Hash) :-
