@@ -7,7 +7,7 @@
           ]).
 :- use_module('../base/native').
 :- use_module('../base/report').
-:- use_module(rules).
+:- use_module(cuts).
 :- use_module('../base/syntax').
 :- use_module(library(error)).
 :- use_module(library(lists)).
@@ -173,8 +173,8 @@ assumption_body(Name, Goal, (b_getval('$oolong_context', Context), Use)) :-
     Any = ( oolong_native:context_take(Context, Name, Goal, Body),
             (   var(Body)
             ->  true
-            ;   oolong_rules:until_cut(Body, Goal, Rest),
-                ( var(Rest) -> true ; !, oolong_rules:after_cut(Rest) )
+            ;   oolong_cuts:until_cut(Body, Goal, Rest),
+                ( var(Rest) -> true ; !, oolong_cuts:after_cut(Rest) )
             )
           ),
     (   Goal =.. [_, Argument]

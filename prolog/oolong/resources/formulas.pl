@@ -7,7 +7,7 @@
 :- use_module('../base/clauses').
 :- use_module('../base/current').
 :- use_module('../base/native').
-:- use_module(rules).
+:- use_module(cuts).
 :- use_module('../base/syntax').
 :- use_module(library(apply)).
 :- use_module(library(error)).

@@ -1,4 +1,4 @@
-:- module(oolong_rules,
+:- module(oolong_cuts,
           [ rule_body/2,
             until_cut/3,
             after_cut/1
@@ -21,7 +21,7 @@ pays nothing, and tabling can copy the frames.
 %   of its control constructs. A variable is called, as in a clause.
 
 rule_body(Goal, Body) :-
-    rule_body(Goal, oolong_rules, Body).
+    rule_body(Goal, oolong_cuts, Body).
 
 rule_body(Goal, Module, Body) :-
     (   nonvar(Goal),
