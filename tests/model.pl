@@ -1,4 +1,4 @@
-:- module(model, [agree/4, pick/3, picked_snapshot/2, observe/2, expected/2, saved/3, forget_saved/0]).
+:- module(model, [agree/4, churned/2, pick/3, picked_snapshot/2, observe/2, expected/2, saved/3, forget_saved/0]).
 :- use_module(library(oolong)).
 :- use_module(library(apply)).
 :- use_module(library(lists)).
@@ -47,6 +47,10 @@ step(new(Id), yes(Id), world(Clock, Horizon, Old), world(Clock, Horizon, New)) :
 step(set(Id, Attribute, Value0), yes(Date), Model0, Model) :-
     copy_term(Value0, Value),
     write_value(Id, Attribute, Value, Date, Model0, Model).
+step(churn(Id, Attribute, Value), yes(Date), Model0, Model) :-
+    churned(Value, Values),
+    foldl({Id, Attribute}/[Next, M0, M]>>write_value(Id, Attribute, Next, _, M0, M), Values, Model0, Model),
+    arg(1, Model, Date).
 step(add(Id, Attribute, Amount), yes(Date), Model0, Model) :-
     versions(Model0, Id, Attribute, _, [_-Old|_]),
     number(Old),
@@ -83,6 +87,9 @@ step(diff(First, Second), yes(Shapes), Model, Model) :-
     msort(Changes, Shapes).
 step(look, yes(Seen), Model, Model) :-
     expected(Model, Seen).
+
+churned(Value, Values) :-
+    findall(Value, between(1, 70, _), Values).
 
 write_value(Id, Attribute, Value, Date, world(Clock, Horizon, Old), world(Date, Horizon, New)) :-
     select(object(Id, Born, active, Values0), Old, object(Id, Born, active, Values), New),

@@ -11,7 +11,7 @@
 program(Size, Goal, M0, M) :-
     (   Size =< 1
     ->  random_member(Kind, [ new, set, set, set, set, add, alias, bind, read, read, deactivate,
-                              forget, snapshot, snapshot, restore, hash, diff, look, collect
+                              forget, snapshot, snapshot, restore, hash, diff, look, collect, churn
                             ]),
         operation(Kind, Goal, M0, M)
     ;   Most is Size-1,
@@ -42,6 +42,7 @@ operation(Kind, ( Pick -> ( Goal -> Outcome = yes(Result) ; Outcome = no ), agre
 
 operation(new, _, true, #modelled <- new(O, []), O, new(O)).
 operation(set, given(I, _, A, V, M), pick(I, M, O), O <- setval(A, V, D), D, set(O, A, V)).
+operation(churn, given(I, _, A, V, M), pick(I, M, O), ( churn(O, A, V), world_date(D) ), D, churn(O, A, V)).
 operation(add, given(I, J, A, _, M), pick(I, M, O),
           ( O <- getval(A, V), number(V), O <- getval(A, Old), New is Old+J, O <- setval(A, New), world_date(D) ),
           D, add(O, A, J)).
@@ -58,6 +59,11 @@ operation(hash, _, true, world_hash(H), H, hash(H)).
 operation(diff, given(I, J, _, _, _), ( picked_snapshot(I, S), picked_snapshot(J, T) ),
           ( world_diff(S, T, Changes), findall(C, member(C, Changes), Apart) ), Apart, diff(S, T)).
 operation(look, given(_, _, _, _, M), ids(M, Ids), observe(Ids, Seen), Seen, look).
+
+% Enough versions to put a snapshot far from the next, where a restore takes another way.
+churn(O, Attribute, Value) :-
+    churned(Value, Values),
+    maplist(setval(O, Attribute), Values).
 
 ids(world(_, _, Objects), Ids) :-
     findall(Id, member(object(Id, _, _, _), Objects), Ids).

@@ -59,25 +59,38 @@ world_search(Step, Goal, Path, Module:Options) :-
     meet_named_instances(World),
     caller_variables(World, Step, Variables, Images),
     \+ \+ add_state(Search, Measures, start, 0, Variables, kept(Images, [])),
+    repeat,
     begin_travel(World),
+    goal_state(Search, World, Step, Goal, Measures, Variables, Outcome),
+    (   Outcome = found(Kept)
+    ->  ( Solutions == first -> ! ; true ),
+        answer(Search, Kept, Options, Path)
+    ;   !,
+        fail
+    ).
+
+% Outcome is found(Kept) for each goal state, and then `none`. It fails if the
+% search is to go on from a new begin_travel/1.
+goal_state(Search, World, Step, Goal, Measures, Variables, Outcome) :-
     repeat,
     search_visit(Search, World, Status, Kept),
     (   Status == []
+    ->  !,
+        Outcome = none
+    ;   Status == restart
     ->  !,
         fail
     ;   is_at_state(Status, Search),
         adopt(Kept, Variables),
         (   Status == true,
             call(Goal)
-        ->  true
+        ->  Outcome = found(Kept)
         ;   search_expands(Search),
             call(Step, Label),
             offer(Measures, Kept, Search, Label, Variables),
             fail
         )
-    ),
-    ( Solutions == first -> ! ; true ),
-    answer(Search, Kept, Options, Path).
+    ).
 
 new_search(Module:Options, Search, Measures, Solutions) :-
     check_search_options(Options),

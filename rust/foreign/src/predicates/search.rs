@@ -61,6 +61,8 @@ struct State {
     /// The state being visited, until it is expanded.
     unexpanded: Option<Waiting>,
     visits: usize,
+    /// The visit at which the travel last began.
+    restarted: usize,
     expanded: usize,
     /// Whether every cost was an integer.
     integral: bool,
@@ -132,6 +134,7 @@ fn new(call: &Call) -> Res {
         wanted: (0, None),
         unexpanded: None,
         visits: 0,
+        restarted: 0,
         expanded: 0,
         integral: true,
         started: Instant::now(),
@@ -183,10 +186,10 @@ fn add(call: &Call) -> Res {
 
 /// `search_visit(+Search, +World, -Status, -Kept)`: make the next state the world. Status is `true`
 /// at its first visit, `false` at a later one, and `[]` if there is no state left. Or nothing is
-/// done, and Status asks for a `report` or to `tidy` the memory. A state that was not expanded
-/// comes again.
+/// done, and Status asks for a `report`, to `tidy` the memory, or to `restart` the travel. A state
+/// that was not expanded comes again.
 fn visit(call: &Call) -> Res {
-    static ASKS: LazyLock<[Atom; 2]> = LazyLock::new(|| [atom("report"), atom("tidy")]);
+    static ASKS: LazyLock<[Atom; 3]> = LazyLock::new(|| ["report", "tidy", "restart"].map(atom));
     let [handle, world, status, kept] = call.arguments();
     let state = &mut *state(call, handle)?;
     let seconds = state.started.elapsed().as_secs_f64();
@@ -197,11 +200,16 @@ fn visit(call: &Call) -> Res {
     } else if state.visits % TIDY == 0 && is_collection_due() {
         return status.unify_atom(ASKS[1]);
     }
+    let mut session = Session::enter(call, world)?;
+    // Going back to the start costs the depth, so it is done ever less often.
+    if session.refetches().grew && state.visits >= 2 * state.restarted {
+        state.restarted = state.visits;
+        return status.unify_atom(ASKS[2]);
+    }
     let next = state.unexpanded.take().map(|again| (again, false));
     let Some((waiting, first)) = next.or_else(|| state.search.visit()) else {
         return status.unify_nil();
     };
-    let mut session = Session::enter(call, world)?;
     let term = session.travel_to(&waiting.0)?;
     if let Some([high, low]) = waiting.1 {
         session.assume_hash(&state.ignored, u128::from(high) << 64 | u128::from(low));

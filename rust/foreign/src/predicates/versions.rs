@@ -62,7 +62,9 @@ fn restore_snapshot(call: &Call) -> Res {
 /// `begin_travel(+World)`: backtracking to before this undoes the moves of `search_visit/4`.
 fn begin_travel(call: &Call) -> Res {
     let [world] = call.arguments();
-    Session::enter(call, world)?.begin_travel()
+    let mut session = Session::enter(call, world)?;
+    session.bring_hot()?;
+    session.begin_travel()
 }
 
 /// `resume_snapshot(+World, +Snapshot, -Kept)`: Kept shares its variables with the world.

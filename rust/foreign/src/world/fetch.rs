@@ -8,6 +8,7 @@ use crate::world::session::Session;
 use crate::world::snapshot::Snapshot;
 use oolong_core::world::{Source, TermId};
 use rustc_hash::FxHashSet;
+use std::time::Instant;
 
 pub type Parcel = oolong_core::world::Parcel<Prolog>;
 
@@ -48,8 +49,10 @@ impl Session<'_> {
             }
             Source::Record(batch) => {
                 let parcel = batch.parcel_of(id);
+                let started = Instant::now();
                 let own = self.own_terms(parcel);
                 self.begin(unpack(parcel)?)?;
+                self.refetches().note(id, started.elapsed());
                 self.locate(own.into_iter());
             }
             Source::Unset => {
@@ -85,7 +88,19 @@ impl Session<'_> {
             self.begin(tuple(&copies)?)?;
             self.locate((1..).zip(ids));
         }
-        snapshot.loose().map_or(Ok(()), |loose| self.bring_loose(loose).map(drop))
+        if let Some(loose) = snapshot.loose() {
+            self.bring_loose(loose)?;
+        }
+        self.bring_hot()
+    }
+
+    /// Put on the stacks the hot terms that are still ground, current values.
+    pub fn bring_hot(&mut self) -> Res {
+        let (mut hot, terms) = (std::mem::take(&mut self.refetches().hot), self.term_count());
+        hot.retain(|&id| id.0 < terms && self.is_settled(id) && self.is_current(id));
+        hot.iter().try_for_each(|&id| self.bring(id).map(drop))?;
+        self.refetches().begin_counting(terms, hot);
+        Ok(())
     }
 
     /// Begin a step that [`Session::travel_to`] may extend any number of times.

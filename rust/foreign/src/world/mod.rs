@@ -6,6 +6,7 @@ pub mod checks;
 pub mod fetch;
 pub mod links;
 pub mod plan;
+pub mod refetches;
 pub mod routing;
 pub mod run;
 pub mod session;

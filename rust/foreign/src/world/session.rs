@@ -7,6 +7,7 @@ use crate::terms::errors::{busy, plain_error, type_error};
 use crate::terms::names::{atom, atom_term, build, hashed, int_term, tuple, NAMES};
 use crate::world::checks::{Checks, Verdicts};
 use crate::world::links::Caches;
+use crate::world::refetches::Refetches;
 use oolong_core::schema::{Attribute, CLASS, METHODS, STATUS};
 use oolong_core::world::{InstanceId, Location, ObjectId, Source, TermId, Value};
 use oolong_core::Atom;
@@ -19,6 +20,7 @@ struct State {
     world: World,
     caches: Caches,
     checks: Checks,
+    refetches: Refetches,
 }
 
 static WORLD: BlobType<Owned<State>> = BlobType::new(c"oolong_world");
@@ -29,10 +31,8 @@ static WATCH: LazyLock<Atom> = LazyLock::new(|| atom("oolong_overwritten"));
 /// The term that stands for a world.
 pub fn world_term(world: World) -> Res<Term> {
     let blob = Term::new()?;
-    WORLD.put(
-        blob,
-        Owned::new(State { world, caches: Caches::default(), checks: Checks::default() }),
-    );
+    let (caches, checks, refetches) = Default::default();
+    WORLD.put(blob, Owned::new(State { world, caches, checks, refetches }));
     Cells::create(blob)
 }
 
@@ -108,6 +108,10 @@ impl<'call> Session<'call> {
     #[inline(always)]
     pub(super) fn checks(&mut self) -> &mut Checks {
         &mut self.state.checks
+    }
+
+    pub fn refetches(&mut self) -> &mut Refetches {
+        &mut self.state.refetches
     }
 
     /// Bind the cell of the next step, which the caller must then take without fail.

@@ -1,0 +1,154 @@
+:- module(test_costs, []).
+:- use_module(library(plunit)).
+:- use_module(library(oolong)).
+:- use_module(library(random)).
+:- use_module(support).
+
+% The structures behind docs/costs.md give the right answers, and their work shows in bytes.
+
+:- class(#item, [attributes([n=0, v, t:integer])]).
+:- class(#large_item, [extends([#item]), condition(( self <- getval(n, N), N > 5 ))]).
+:- instance(#second_item, #item, []).
+:- instance(#first_item, #item, []).
+
+times(N, Goal) :-
+    (   N =:= 0
+    ->  true
+    ;   call(Goal, N),
+        Less is N-1,
+        times(Less, Goal)
+    ).
+
+new_item(Inits, _) :-
+    #item <- new(_, Inits).
+
+new_pair(N) :-
+    #item <- new(_, [v := pair(N, [x])]).
+
+overwrite(O, _) :-
+    O <- (setval(v, f(_)), setval(v, 0)).
+
+% The native bytes that snapshots of 50 branches hold, after a first one.
+bytes_of_branches(Setup, Size, Bytes) :-
+    thread_self(Me),
+    thread_create(( call(Setup, Size),
+                    branches(1, _),
+                    oolong_native:native_memory(Before),
+                    branches(50, Snapshots),
+                    oolong_native:native_memory(After),
+                    length(Snapshots, 50),
+                    Used is After-Before,
+                    thread_send_message(Me, bytes(Used))
+                  ), Id),
+    thread_join(Id),
+    thread_get_message(bytes(Bytes)),
+    garbage_collect_atoms.
+
+branches(Count, Snapshots) :-
+    findall(S, ( between(1, Count, N), #first_item <- setval(n, N), world_snapshot(S) ), Snapshots).
+
+unset(Size) :-
+    times(Size, new_item([])).
+
+pairs(Size) :-
+    times(Size, new_pair).
+
+overwritten(Size) :-
+    times(Size, overwrite(#second_item)),
+    world_hash(_).
+
+request(N) :-
+    nb_getval(latest, Before),
+    world_restore(Before),
+    #first_item <- (getval(v, count(Old)), setval(v, count(N))),
+    Old =:= N-1,
+    world_snapshot(After),
+    nb_setval(latest, After).
+
+random_change(Items0, Items) :-
+    random_member(O, Items0),
+    random_between(0, 9, N),
+    random_member(Change-Items,
+                  [ (#item <- newCObject(New, [n := N]))-More, (O <- setvalc(n, N))-Items0,
+                    (O <- deactivate)-Items0, ( \+ \+ ( O <- setvalc(n, N), has_its_members(Items0) ) )-Items0,
+                    ( world_snapshot(S), O <- deactivate, has_its_members(Items0), world_restore(S) )-Items0
+                  ]),
+    append(Items0, [New], More),
+    catch(Change, error(existence_error(object, O), _), true),
+    has_its_members(Items).
+
+has_its_members(Items) :-
+    forall(member(Class, [#item, #large_item]),
+           ( include({Class}/[O]>>(Class <- instance(O)), Items, Expected),
+             answers(O, Class <- instance(O), Expected),
+             world_date(Now),
+             answers(O, world_at(Now, Class <- instance(O)), Expected)
+           )).
+
+read_table(N) :-
+    #second_item <- getval(v, [1|_]),
+    #first_item <- getval(n, Old),
+    N is Old+1,
+    #first_item <- setval(n, N).
+
+:- begin_tests(costs).
+
+% A world of this size takes several megabytes to copy once.
+test(a_snapshot_holds_what_changed_whatever_else_the_world_has) :-
+    forall(member(Setup, [unset, pairs, overwritten]),
+           ( bytes_of_branches(Setup, 20_000, Bytes), assertion(Bytes < 1_000_000) )).
+test(requests_carry_on_from_each_other_and_leave_the_thread_as_it_was) :-
+    times(100, new_pair),
+    #first_item <- setval(v, count(0)),
+    world_hash(Hash),
+    world_snapshot(First),
+    nb_setval(latest, First),
+    forall(between(1, 500, N), ( \+ \+ request(N), world_hash(Hash) )),
+    nb_getval(latest, Last),
+    world_diff(First, Last, [changed(#first_item, v(#item), count(0), count(500))]),
+    world_restore(Last),
+    findall(N, #first_item <- getv(v, count(N)), [0, 0|Counts]),
+    numlist(1, 500, Counts).
+test(diffs_across_forgetting_are_right_when_they_go_by_an_earlier_one) :-
+    set_random(seed(4)),
+    times(300, new_item([v := f(x)])),
+    findall(O, #item <- instance(O), Items),
+    length(Turns, 30),
+    foldl({Items}/[S-Values, _, _]>>
+          ( random_member(O, Items),
+            random_between(0, 2, N),
+            O <- setval(n, N),
+            ( maybe(0.2) -> world_forget ; true ),
+            world_snapshot(S),
+            findall(I-V, ( member(I, Items), I <- getval(n, V) ), Values)
+          ), Turns, _, _),
+    forall(( between(1, 100, _), random_member(A-Olds, Turns), random_member(B-News, Turns) ),
+           ( foldl([I-Old, I-New, Cs0, Cs]>>( Old == New -> Cs0 = Cs ; Cs0 = [changed(I, n(#item), Old, New)|Cs] ),
+                   Olds, News, Unsorted, []),
+             sort(Unsorted, Expected),
+             world_diff(A, B, Changes),
+             assertion(Changes == Expected)
+           )).
+test(the_index_of_instances_follows_classes_backtracking_and_restores) :-
+    set_random(seed(6)),
+    forall(between(1, 10, _),
+           ( length(Turns, 80), foldl([_]>>random_change, Turns, [#second_item, #first_item], _) )).
+test(a_value_is_hashed_anew_when_its_variable_is_bound_otherwise) :-
+    times(40, new_pair),
+    #first_item <- setval(v, f(X)),
+    times(40, new_pair),
+    findall(Hash, ( member(X, [1, 1, 2]), world_hash(Hash) ), [One, One, Two]),
+    One \== Two.
+test(a_search_in_a_restored_world_reads_a_large_value_from_one_copy) :-
+    numlist(1, 100_000, Table),
+    findall(S, ( times(100, new_pair), #second_item <- setval(v, Table), world_snapshot(S) ), [Far]),
+    \+ \+ world_restore(Far),
+    world_restore(Far),
+    world_search(read_table, #first_item <- getval(n, 50), Path, []),
+    numlist(1, 50, Path),
+    statistics(globalused, Before),
+    #second_item <- getval(v, _),
+    statistics(globalused, After),
+    After-Before < 10_000.
+
+:- end_tests(costs).
