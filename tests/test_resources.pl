@@ -236,6 +236,10 @@ test(bad_resources_are_refused) :-
     raises(assumable(atom/1), permission_error(assume, procedure, atom/1)),
     Cyclic = (a & Cyclic),
     raises(Cyclic -<> true, domain_error(acyclic_term, _)).
+test(a_predicate_whose_one_clause_uses_a_resource_can_be_assumed) :-
+    gensym(relaying, Module),
+    load_text(Module, [":- assumable([inner/1, outer/1]).", "outer(X) :- inner(X)."], []),
+    answers(X, Module:outer(1) =>> Module:inner(2) =>> Module:outer(X), [1, 2]).
 test(check_accepts_a_goal_that_only_an_assumption_matches) :-
     load_lines([":- assumable(s/1).", "s(1).", "t(1).", "go :- s(2) -<> s(2), t(2)."], []),
     messages_of(list_trivial_fails, Messages),

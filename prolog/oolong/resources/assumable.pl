@@ -11,6 +11,7 @@
 :- use_module('../base/syntax').
 :- use_module(library(error)).
 :- use_module(library(lists)).
+:- autoload(library(occurs), [sub_term/2]).
 :- autoload(library(prolog_wrap), [wrap_predicate/4]).
 :- set_prolog_flag(generate_debug_info, false).
 
@@ -129,7 +130,7 @@ declared(Head, Module, Sealed) :-
 make_ready(Module:Goal, Sealed, Name) :-
     functor(Goal, Functor, Arity, _),
     functor(Head, Functor, Arity),
-    (   is_sealed(Module:Head)
+    (   is_sealed(Module:Head, Sealed)
     ->  Name = Sealed
     ;   atom_concat('wrapped ', Sealed, Name),
         wrap_predicate(Module:Head, oolong, Own,
@@ -137,10 +138,13 @@ make_ready(Module:Goal, Sealed, Name) :-
     ),
     put_assumable(Head, Module, Sealed, Name).
 
-is_sealed(Head) :-
+% A user's own clause may fetch the context too, once it is compiled.
+is_sealed(Head, Name) :-
     \+ \+ ( predicate_property(Head, number_of_clauses(1)),
             catch(clause(Head, Body), error(_, _), fail),
-            subsumes_term((b_getval('$oolong_context', _), _), Body)
+            subsumes_term((b_getval('$oolong_context', _), _), Body),
+            sub_term(Goal, Body),
+            subsumes_term(context_take(_, Name, _, _), Goal)
           ).
 
 assumed_or_own(Name, Module:Goal, Own) :-
@@ -213,7 +217,7 @@ sealed_name(Module, Head, Name) :-
     \+ '$get_predicate_attribute'(Module:Head, dynamic, 1),
     (   '$get_predicate_attribute'(Module:Head, number_of_clauses, Count),
         Count > 0
-    ->  is_sealed(Module:Head)
+    ->  is_sealed(Module:Head, Name)
     ;   true
     ).
 
