@@ -51,12 +51,6 @@ test(it_is_made_afresh_at_each_use_and_spares_the_caller) :-
 test(it_commits_in_a_premise_and_in_a_definition) :-
     answers(X, own(old) =>> (! -<> (own(new), a)) -<> (own(X), a), [new]),
     answers(X, (o::m(old)) =>> (o::m(new) :- !) =>> o::m(X), [new]).
-test(compiled_code_may_take_facts_itself_only_where_no_rule_could_cut) :-
-    oolong_assumable:assumable_name(test_connectives, p(_), Name),
-    Take = ( b_getval('$oolong_context', Context), oolong_native:facts_take(Context, Name, p(X), Slow) ),
-    answers(X-Slow, (p(1), p(2)) =>> Take, [1-_, 2-_]),
-    answers(X-Slow, (p(1), (p(2) :- !)) =>> Take, [_-[]]),
-    answers(X-Slow, Take, [_-[]]).
 test(a_variable_goal_is_opaque) :-
     answers(X, p(old) =>> (p(new) :- Cut, true) =>> ( Cut = !, p(X) ), [new, old]).
 test(random_bodies_run_as_in_a_clause) :-

@@ -145,8 +145,6 @@ struct Predicate {
     /// The first clause with each key. The keys stay in the entries, so that this is small.
     keyed: HashTable<ClauseId>,
     unkeyed: List,
-    /// How many of its clauses are not exact.
-    inexact: u32,
 }
 
 #[inline(always)]
@@ -204,11 +202,6 @@ impl Index {
     }
 
     #[inline(always)]
-    pub fn is_exact(&self, predicate: PredicateId) -> bool {
-        self.predicates[predicate.0 as usize].inexact == 0
-    }
-
-    #[inline(always)]
     pub fn is_repeated(&self, first: ClauseId) -> bool {
         self[first].list != NONE
     }
@@ -230,7 +223,6 @@ impl Index {
         let first = clause.key.and_then(|key| self.first_with(predicate, key));
         let list = first.map_or(NONE, |first| self.list_of(first));
         let own = &mut self.predicates[predicate.0 as usize];
-        own.inexact += u32::from(!clause.exact);
         let by_key = match (clause.key, first) {
             (None, _) => own.unkeyed.push(id),
             (Some(_), Some(_)) => self.lists[list as usize].push(id),
@@ -278,7 +270,6 @@ impl Index {
         let Some(entry) = self.entries.pop() else { return };
         let own = &mut self.predicates[entry.predicate.0 as usize];
         own.all.clauses.pop();
-        own.inexact -= u32::from(!entry.clause.exact);
         if entry.clause.open {
             self.open.clauses.pop();
         }

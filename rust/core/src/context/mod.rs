@@ -372,12 +372,6 @@ impl Context {
         self.index[id].predicate
     }
 
-    /// Whether every clause that it has had in this context is exact.
-    #[inline]
-    pub fn is_exact(&self, predicate: PredicateId) -> bool {
-        self.index.is_exact(predicate)
-    }
-
     #[inline]
     pub fn clause(&self, id: ClauseId) -> Clause {
         self.index[id].clause

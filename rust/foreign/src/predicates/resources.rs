@@ -29,8 +29,7 @@ pub fn install() {
     define(c"new_context", 1, new_context);
     define(c"context_assume", 4, assume);
     define(c"context_discharge", 2, discharge);
-    define_retrying(c"context_take", 4, |call: &Call, resume| take(call, resume, false));
-    define_retrying(c"facts_take", 4, |call: &Call, resume| take(call, resume, true));
+    define_retrying(c"context_take", 4, take);
     define(c"quick_take", 4, quick_take);
     define(c"context_erase", 1, erase);
     define(c"enter_bang", 2, |call: &Call| enter(call, Context::enter_bang));
@@ -252,26 +251,16 @@ impl Resume {
 }
 
 /// `context_take(+Context, +Predicate, ?Goal, -Body)`: use each assumption that matches Goal,
-/// newest first. Body stays unbound for a fact, and is `[]` if Predicate was never assumed.
-///
-/// `facts_take(+Context, +Predicate, ?Goal, -Slow)` is the same where Predicate has only plain
-/// facts, so that no cut can come. Otherwise it changes nothing and binds Slow.
-#[inline(always)]
-fn take(call: &Call, resume: Option<u64>, only_facts: bool) -> Res<Option<u64>> {
+/// newest first. Body stays unbound for a fact.
+fn take(call: &Call, resume: Option<u64>) -> Res<Option<u64>> {
     let [root, name, goal, body] = call.arguments();
     let resume = resume.map(Resume);
-    let unknown = || body.unify_nil().map(|()| None);
-    let Some(mut visit) = Visit::enter_at(call, root, resume.and_then(Resume::steps))? else {
-        return unknown();
-    };
+    let mut visit = Visit::enter_at(call, root, resume.and_then(Resume::steps))?.ok_or(Stop)?;
     let key = goal.get_arg(1, visit.first).then(|| key(visit.first)).flatten();
     let (predicate, mut next) = match resume.map(Resume::next) {
         Some(next) => (visit.context.predicate_of(next), Some(next)),
         None => {
-            let will_do = |&known: &_| !only_facts || visit.context.is_exact(known);
-            let Some(predicate) = visit.context.predicate(name.need_atom()?).filter(will_do) else {
-                return unknown();
-            };
+            let predicate = visit.context.predicate(name.need_atom()?).ok_or(Stop)?;
             (predicate, visit.context.candidate(predicate, key, None))
         }
     };
