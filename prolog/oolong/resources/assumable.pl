@@ -15,7 +15,7 @@
 :- autoload(library(prolog_wrap), [wrap_predicate/4]).
 :- set_prolog_flag(generate_debug_info, false).
 
-/** <module> Predicates that try the assumptions in scope
+/** <module> Predicates that try the assumptions in force
 
 The context is in a backtrackable global variable, which is `[]` outside
 any assumption. An assumable predicate that ends its file with no clauses
@@ -49,7 +49,7 @@ check:trivial_fail_goal(Module:Goal) :-
 %!  assumable(:Predicates) is det.
 %
 %   Make each Name/Arity or Name//Arity in Predicates, a list or a comma
-%   list, try the assumptions in scope, newest first, and then its clauses.
+%   list, try the assumptions in force, newest first, and then its clauses.
 
 assumable(Module:Spec) :-
     must_be(acyclic, Spec),

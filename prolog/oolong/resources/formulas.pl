@@ -24,7 +24,7 @@ A tensor is several resources. Under `&` or `-<>` they must act as one, so
 they share a _gate_: a hidden linear resource that the first of them to be
 used takes, and then pays for, by proving the premise or by dropping the
 resources of the other choices. If one choice is `true`, a gate that is
-still there when its scope ends is _released_: it drops them all.
+still there when the assumption ends is _released_: it drops them all.
 */
 
 :- public enter_gate/1, leave_gate/0, is_paid/1, drop_others/2, release/2.
@@ -34,7 +34,7 @@ still there when its scope ends is _released_: it drops them all.
 %
 %   Use is `linear` or `reusable`. It may also be `checked`, which raises
 %   only for what will be wrong however Formula's variables are bound.
-%   Releases are goals to call at the end of the scope.
+%   Releases are goals to call at the end of the assumption.
 
 formula_resources(Formula, Module, Use, Resources) :-
     formula_resources(Formula, Module, Use, Resources, _).

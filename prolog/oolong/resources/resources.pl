@@ -107,10 +107,10 @@ assume(Formula, Module, Use, Mark, Ending) :-
 
 discharge(none).
 discharge(Mark-Ending) :-
-    ( var(Ending) -> Place = inner ; Ending = ending(Releases, Place), call_each(Releases) ),
+    ( var(Ending) -> Level = inner ; Ending = ending(Releases, Level), call_each(Releases) ),
     b_getval('$oolong_context', Context),
     context_discharge(Context, Mark),
-    ( Place == outermost -> b_setval('$oolong_context', []) ; true ).
+    ( Level == outermost -> b_setval('$oolong_context', []) ; true ).
 
 call_each([]).
 call_each([Goal|Goals]) :-
@@ -271,7 +271,7 @@ holds_linear(Connective) :-
     holds_linear(Connective, Context).
 
 holds_linear(linear(_, Mark-_), Context) :-
-    scope_has_unused(Context, Mark).
+    assumption_has_unused(Context, Mark).
 holds_linear(left(Mark), Context) :-
     Mark \== none,
     left_has_used(Context, Mark).

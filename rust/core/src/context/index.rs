@@ -44,7 +44,7 @@ pub struct Clause {
     /// Whether the key is all that there is to this clause.
     pub exact: bool,
     /// Whether it may share a variable with a goal.
-    pub open: bool,
+    pub loose: bool,
     pub usage: Usage,
     /// The step whose cell holds the clause, and its place there.
     pub cell: u32,
@@ -58,7 +58,7 @@ pub(super) enum Chain {
     Unkeyed(PredicateId),
     /// Those with the predicate and key of this clause, which is the first of them.
     Keyed(ClauseId),
-    Open,
+    Loose,
 }
 
 /// For each [`Usage`], the oldest clause that is not hidden.
@@ -72,7 +72,7 @@ pub(super) struct Entry {
     pub used_at: u32,
     pub resource: ClauseId,
     pub predicate: PredicateId,
-    /// Its places in the lists of its predicate, of its key or lack of one, and of open clauses.
+    /// Its places in the lists of its predicate, of its key or lack of one, and of loose clauses.
     positions: [u32; 3],
     /// The list of its key, or `NONE`.
     list: u32,
@@ -159,7 +159,7 @@ pub(super) struct Index {
     predicates: Vec<Predicate>,
     /// The list of each repeated key.
     lists: Vec<List>,
-    open: List,
+    loose: List,
 }
 
 impl std::ops::Index<ClauseId> for Index {
@@ -233,7 +233,7 @@ impl Index {
             }
         };
         let positions =
-            [own.all.push(id), by_key, if clause.open { self.open.push(id) } else { NONE }];
+            [own.all.push(id), by_key, if clause.loose { self.loose.push(id) } else { NONE }];
         self.entries.push(Entry {
             clause,
             used_at: 0,
@@ -270,8 +270,8 @@ impl Index {
         let Some(entry) = self.entries.pop() else { return };
         let own = &mut self.predicates[entry.predicate.0 as usize];
         own.all.clauses.pop();
-        if entry.clause.open {
-            self.open.clauses.pop();
+        if entry.clause.loose {
+            self.loose.clauses.pop();
         }
         if entry.clause.key.is_none() {
             own.unkeyed.clauses.pop();
@@ -321,8 +321,8 @@ impl Index {
         } else if entry.list != NONE {
             self.lists[entry.list as usize].show(entry.positions[1], usage, shown);
         }
-        if entry.clause.open {
-            self.open.show(entry.positions[2], usage, shown);
+        if entry.clause.loose {
+            self.loose.show(entry.positions[2], usage, shown);
         }
     }
 
@@ -333,8 +333,8 @@ impl Index {
             (None, _) => Chain::Unkeyed(entry.predicate),
             (_, list) => Chain::Keyed(list.map_or(id, |list| list.clauses[0])),
         };
-        let open = entry.clause.open.then_some(Chain::Open);
-        [Chain::All(entry.predicate), by_key].into_iter().chain(open)
+        let loose = entry.clause.loose.then_some(Chain::Loose);
+        [Chain::All(entry.predicate), by_key].into_iter().chain(loose)
     }
 
     /// The newest clause of a chain that is before `bound`, shown and not hidden. In
@@ -353,7 +353,7 @@ impl Index {
             }
             Chain::Unkeyed(predicate) => &self.predicates[predicate.0 as usize].unkeyed,
             Chain::Keyed(first) => &self.lists[self[first].list as usize],
-            Chain::Open => &self.open,
+            Chain::Loose => &self.loose,
         };
         list.before(bound.unwrap_or(ClauseId(NONE)), floors)
     }

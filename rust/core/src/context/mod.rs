@@ -1,9 +1,9 @@
-//! The resource context: the assumptions in scope, and the connectives that change them.
+//! The resource context: the assumptions in force, and the connectives that change them.
 //!
 //! As in a world, each operation is a step that the host can [`unwind`](Context::unwind), and
 //! each takes O(1) memory beyond the clauses that it adds. `bang` and `&` hide resources by
 //! raising a floor, and `&` checks its branches by counting. `erase` only notes that there is
-//! *slack*: what is left over when a scope ends may then be absorbed.
+//! *slack*: what is left over when an assumption ends may then be absorbed.
 
 mod branches;
 mod index;
@@ -19,7 +19,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// The `used_at` of a resource that no step has used. Step 0 assumes, so it uses none.
 const UNUSED: u32 = 0;
-/// The `used_at` of one that went out of scope unused.
+/// The `used_at` of one that was discharged unused.
 const DISCHARGED: u32 = NONE;
 
 /// The step at which a connective began. The host may keep one after the step is undone, as
@@ -64,7 +64,7 @@ struct Sight {
 struct State {
     sight: Sight,
     slack: bool,
-    /// For each linear [`Usage`], the resources in scope that are yet to be used, hidden or not.
+    /// For each linear [`Usage`], the resources in force that are yet to be used, hidden or not.
     unused: [u32; 2],
 }
 
@@ -101,7 +101,7 @@ pub struct Context {
     turns: Vec<Turn>,
     index: Index,
     branches: Branches,
-    /// The resources that went out of scope unused.
+    /// The resources that were discharged unused.
     discharged: Vec<ClauseId>,
 }
 
@@ -207,7 +207,7 @@ impl Context {
 
 /// The connectives. Each is one step, whatever it returns, and O(1) unless it says otherwise.
 impl Context {
-    /// Open the scope of the resources that are added before the next step.
+    /// Begin the assumption of the resources that are added before the next step.
     pub fn assume(&mut self) -> Mark {
         let mark = self.turn();
         self.state.slack = false;
@@ -222,12 +222,12 @@ impl Context {
         self.index.push(name, clause, starts_resource);
     }
 
-    /// Close a scope. False if a resource is left that must be used, and nothing absorbs it.
-    /// O(the scope's clauses).
+    /// End an assumption. False if a resource is left that must be used, and nothing absorbs it.
+    /// O(its clauses).
     pub fn discharge(&mut self, mark: Mark) -> Result<bool, Stale> {
         self.turn();
         let before = self.running(mark)?;
-        for resource in self.scope(mark) {
+        for resource in self.assumed(mark) {
             let entry = &mut self.index[resource];
             if entry.resource == resource && entry.used_at == UNUSED {
                 match entry.clause.usage {
@@ -245,7 +245,7 @@ impl Context {
     }
 
     /// The clauses that a step assumed.
-    fn scope(&self, mark: Mark) -> impl Iterator<Item = ClauseId> {
+    fn assumed(&self, mark: Mark) -> impl Iterator<Item = ClauseId> {
         let end = |at: u32| self.turns.get(at as usize).map_or(self.index.end(), |at| at.clauses).0;
         (end(mark.turn)..end(mark.turn + 1)).map(ClauseId)
     }
@@ -338,12 +338,12 @@ impl Context {
 /// Whether a running connective has linear resources in its care. If not, it can be begun
 /// afresh in another context and mean the same.
 impl Context {
-    pub fn scope_has_unused(&self, mark: Mark) -> bool {
+    pub fn assumption_has_unused(&self, mark: Mark) -> bool {
         let is_unused = |id: ClauseId| {
             let entry = &self.index[id];
             entry.resource == id && entry.used_at == UNUSED && entry.clause.usage != Usage::Freely
         };
-        self.has(mark) && self.scope(mark).any(is_unused)
+        self.has(mark) && self.assumed(mark).any(is_unused)
     }
 
     /// For a left branch: whether it has used any of the resources from before it.
@@ -432,9 +432,9 @@ impl Context {
     }
 
     /// The clauses in sight that may share a variable with a goal. O(their number).
-    pub fn open_clauses(&mut self) -> Vec<Clause> {
+    pub fn loose_clauses(&mut self) -> Vec<Clause> {
         let (mut clauses, mut bound) = (Vec::new(), None);
-        while let Some(id) = self.before(Chain::Open, bound) {
+        while let Some(id) = self.before(Chain::Loose, bound) {
             clauses.push(self.clause(id));
             bound = Some(id);
         }

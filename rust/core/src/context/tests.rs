@@ -7,7 +7,7 @@ type Set = BTreeSet<usize>;
 
 #[derive(Clone)]
 enum Frame {
-    Scope { mark: Mark, first: usize, end: usize, slack: bool },
+    Assumption { mark: Mark, first: usize, end: usize, slack: bool },
     Bang { mark: Mark, outer: Set, slack: bool },
     Left { mark: Mark, before: Set, slack: bool },
     Right { marks: [Mark; 2], before: Set, used: Set, given: Set, slack: [bool; 2] },
@@ -49,8 +49,8 @@ impl Model {
             let mut clauses = Vec::new();
             for at in 0..=random.below(5) / 3 {
                 let key = Some(random.below(8) as i64).filter(|&n| n > 0).map(Key::Int);
-                let (name, id, open) = (random.below(2) as u64, context.index.end(), at == 0);
-                let clause = Clause { key, exact: false, open, usage, cell: 0, argument: id.0 };
+                let (name, id, loose) = (random.below(2) as u64, context.index.end(), at == 0);
+                let clause = Clause { key, exact: false, loose, usage, cell: 0, argument: id.0 };
                 context.add_clause(Atom(name), clause, at == 0);
                 clauses.push((id, name, clause));
             }
@@ -58,7 +58,7 @@ impl Model {
             self.resources.push(clauses);
         }
         let (end, slack) = (self.resources.len(), std::mem::take(&mut self.slack));
-        self.frames.push(Frame::Scope { mark, first, end, slack });
+        self.frames.push(Frame::Assumption { mark, first, end, slack });
     }
 
     fn only(&self, set: &Set, wanted: impl Fn(Usage) -> bool) -> Set {
@@ -69,7 +69,7 @@ impl Model {
     fn end(&mut self, context: &mut Context) -> bool {
         match self.frames.pop() {
             None => {}
-            Some(Frame::Scope { mark, first, end, slack }) => {
+            Some(Frame::Assumption { mark, first, end, slack }) => {
                 let left = self.in_sight.range(first..end).any(|&at| self.usage(at) == Usage::Once);
                 assert_eq!(context.discharge(mark).unwrap(), self.slack || !left);
                 if left && !self.slack {
@@ -155,8 +155,8 @@ impl Model {
             }
         }
         assert_eq!(found, expected);
-        let open = self.clauses().filter(|c| c.3.open).map(|c| c.3.argument);
-        assert!(open.eq(context.open_clauses().iter().map(|clause| clause.argument)));
+        let loose = self.clauses().filter(|c| c.3.loose).map(|c| c.3.argument);
+        assert!(loose.eq(context.loose_clauses().iter().map(|clause| clause.argument)));
     }
 }
 

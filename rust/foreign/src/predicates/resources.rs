@@ -39,7 +39,7 @@ pub fn install() {
     define(c"leave_with", 3, leave_with);
     define(c"context_terms", 2, context_terms);
     define(c"context_has", 2, |call: &Call| ask(call, Context::has));
-    define(c"scope_has_unused", 2, |call: &Call| ask(call, Context::scope_has_unused));
+    define(c"assumption_has_unused", 2, |call: &Call| ask(call, Context::assumption_has_unused));
     define(c"left_has_used", 2, |call: &Call| ask(call, Context::left_has_used));
     define(c"right_has_unused", 2, |call: &Call| ask(call, Context::right_has_unused));
 }
@@ -168,15 +168,15 @@ fn may_have_variable(terms: &[Term]) -> Res<bool> {
 }
 
 /// Whether a clause may share a variable with a goal. A template's own variables do not count.
-fn is_open(clause: Term) -> Res<bool> {
-    let mut open = true;
+fn is_loose(clause: Term) -> Res<bool> {
+    let mut loose = true;
     // The frame frees the handles.
     try_or_undo(|| {
         let [_, _, head, body] = clause.args()?;
         let shared = if body.is(*TEMPLATE) { body.arg(1)? } else { body };
-        may_have_variable(&[shared, head]).map(|found| open = found)
+        may_have_variable(&[shared, head]).map(|found| loose = found)
     })?;
-    Ok(open)
+    Ok(loose)
 }
 
 /// `new_context(-Context)`
@@ -208,8 +208,8 @@ fn assume(call: &Call) -> Res {
             let atomic = matches!(key, Some(Key::Int(_) | Key::Atom(_)));
             let exact = is_fact && (arity == 0 || arity == 1 && atomic);
             terms.push(term);
-            let open = !exact && is_open(term)?;
-            let clause = Clause { key, exact, open, usage, cell, argument: terms.len() as u32 };
+            let loose = !exact && is_loose(term)?;
+            let clause = Clause { key, exact, loose, usage, cell, argument: terms.len() as u32 };
             clauses.push((name, clause, at == 0));
         }
     }
@@ -343,7 +343,7 @@ fn ask(call: &Call, question: fn(&Context, Mark) -> bool) -> Res {
 fn context_terms(call: &Call) -> Res {
     let [root, clauses] = call.arguments();
     let mut visit = Visit::enter(call, root)?;
-    let open = visit.context.open_clauses();
-    let terms = open.into_iter().map(|clause| visit.clause_term(clause.cell, clause.argument));
+    let loose = visit.context.loose_clauses();
+    let terms = loose.into_iter().map(|clause| visit.clause_term(clause.cell, clause.argument));
     clauses.unify(list(&terms.collect::<Res<Vec<_>>>()?)?)
 }
