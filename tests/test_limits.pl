@@ -49,6 +49,28 @@ in_small_thread(Goal, Options) :-
     thread_create(Goal, Id, [c_stack(1_000_000)|Options]),
     thread_join(Id).
 
+:- public overflow_in_fast_paths/0.
+
+% Which call meets the end of the stacks depends on their size.
+overflow_in_fast_paths :-
+    forall(( between(0, 12, Step), Limit is 300_000+Step*40_000 ),
+           in_small_thread(( #holder <- new(O, []),
+                             make_object([x-value(1)], Object),
+                             forall(member(Work, [read_deeper(O), send_deeper(Object, x(_))]),
+                                    raises(Work, resource_error(_)))
+                           ),
+                           [stack_limit(Limit)])).
+
+read_deeper(O) :-
+    O <- getval(n(_), _),
+    read_deeper(O),
+    nonvar(O).
+
+send_deeper(Object, Message) :-
+    Object <- Message,
+    send_deeper(Object, Message),
+    nonvar(Object).
+
 write_forever(O, N) :-
     O <- setval(n, N),
     Next is N+1,
@@ -148,6 +170,10 @@ test(a_stack_overflow_leaves_a_consistent_world) :-
                              ( raises(Work, resource_error(_)), is_consistent(O) ))
                     ),
                     [stack_limit(16_000_000)]).
+% Prolog writes "did not clear exception" to the process's own stream.
+test(so_does_one_that_a_fast_path_meets) :-
+    module_property(test_limits, file(Self)),
+    run_prolog(['-g', 'test_limits:overflow_in_fast_paths', '-t', halt, Self], [], "").
 test(memory_past_the_limit_is_a_resource_error) :-
     #holder <- new(O, []),
     garbage_collect_atoms,

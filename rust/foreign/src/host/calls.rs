@@ -13,7 +13,7 @@ pub trait Truth: Sized {
 
     #[inline]
     fn or_stop(self) -> Res {
-        self.holds().then_some(()).ok_or(Stop)
+        self.holds().then_some(()).ok_or_else(super::pending::stop)
     }
 }
 

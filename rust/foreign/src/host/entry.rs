@@ -2,6 +2,7 @@
 
 use super::atom::OwnedAtom;
 use super::calls::{pl, Res, Stop};
+use super::pending;
 use super::term::{Term, Terms};
 use std::any::Any;
 use std::ffi::{c_char, c_int, CStr};
@@ -73,8 +74,9 @@ fn conjure<F>() -> F {
 
 #[inline]
 fn guard<T>(body: impl FnOnce() -> Res<T>) -> Res<T> {
-    catch_unwind(AssertUnwindSafe(body))
-        .unwrap_or_else(|panic: Box<dyn Any + Send>| Err(panicked(&*panic).unwrap_or(Stop)))
+    let outcome = catch_unwind(AssertUnwindSafe(body))
+        .unwrap_or_else(|panic: Box<dyn Any + Send>| Err(panicked(&*panic).unwrap_or(Stop)));
+    pending::check().and(outcome)
 }
 
 /// Raise `error(system_error, context(_, Text))`.

@@ -12,6 +12,7 @@ mod atom;
 mod blob;
 mod calls;
 mod entry;
+mod pending;
 mod query;
 mod record;
 mod saved;

@@ -3,7 +3,8 @@
 use super::allocator::ALLOCATED;
 use super::atom::{nil, with_text};
 use super::calls::{pl, Res, Stop, Truth};
-use super::term::{is_raising, Term};
+use super::pending::is_raising;
+use super::term::Term;
 use oolong_core::term::{hash::text_hash, Symbol};
 use oolong_core::{Atom, Host};
 use std::sync::atomic::Ordering::Relaxed;

@@ -2,9 +2,10 @@
 
 use super::atom::Functor;
 use super::calls::{pl, pl_get, Res, Stop, Truth};
+use super::pending::{self, is_raising};
 use oolong_core::Atom;
 use std::cmp::Ordering;
-use std::ffi::{c_int, c_void, CStr, CString};
+use std::ffi::{c_int, CStr, CString};
 use std::marker::PhantomData;
 use std::path::PathBuf;
 use std::ptr::null_mut;
@@ -46,7 +47,7 @@ impl Term {
 
     #[inline]
     fn checked(handle: term_t) -> Res<Term> {
-        (handle != 0).then_some(Term(handle, PhantomData)).ok_or(Stop)
+        (handle != 0).then_some(Term(handle, PhantomData)).ok_or_else(pending::stop)
     }
 
     /// A new handle on the same term.
@@ -179,8 +180,7 @@ impl Term {
         self.get_arg(index, argument).or_stop().map(|()| argument)
     }
 
-    /// `Ok(None)` if there is no such argument. A [`Stop`] here is a stack overflow that is
-    /// pending, so it must be passed on, and never turned into an `Option` by `.ok()`.
+    /// `Ok(None)` if there is no such argument. A [`Stop`] here is a stack overflow.
     #[inline]
     pub fn find_arg(self, index: usize) -> Res<Option<Term>> {
         let argument = Term::new()?;
@@ -312,7 +312,7 @@ impl Term {
 
     pub fn raise(self) -> Stop {
         pl!(PL_raise_exception(self.0));
-        Stop
+        pending::stop()
     }
 }
 
@@ -350,10 +350,6 @@ pub fn try_or_undo(attempt: impl FnOnce() -> Res) -> Res<bool> {
         pl!(PL_discard_foreign_frame(frame));
     }
     (!raised).or_stop().map(|()| succeeded)
-}
-
-pub(super) fn is_raising() -> bool {
-    pl!(PL_exception(null_mut::<c_void>())) != 0
 }
 
 pub fn integer_flag(name: Atom) -> Option<i64> {

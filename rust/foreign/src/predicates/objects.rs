@@ -88,13 +88,12 @@ fn slot(call: &Call) -> Res {
     slot.unify(find_slot(object, label.need_atom()?)?.ok_or(Stop)?)
 }
 
-/// The slot of a label and its functor, if `method/3` is ready to run it. This must come first
-/// in a call, where Prolog has kept room for a few handles.
+/// The slot of a label and its functor, if `method/3` is ready to run it.
 #[inline(always)]
 pub fn ready_slot(object: Term, label: Atom) -> Option<(Term, Functor)> {
     let shape = shapes::shape(object)?;
     let argument = shape.argument(label)?;
-    let slot = object.find_arg(argument).expect("a call starts with room for a handle")?;
+    let slot = object.arg(argument).ok()?;
     let (functor, usual) = (slot.functor()?, &shape.ready[argument - 1]);
     if usual.get() != Some(&functor) {
         arities(functor)?;
