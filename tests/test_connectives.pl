@@ -13,6 +13,8 @@
 
 :- assumable([a/0, b/0, c/0, p/1, own/1, word//1]).
 :- dynamic as_clause/1.
+:- class(#store, [attributes([v])]).
+:- instance(#cell, #store, []).
 
 own(clause).
 
@@ -128,6 +130,15 @@ extend(right, Path, Edge) :- (a :- Edge) =>> (true & (Path, a)).
 extend(linear_before, Path, Edge) :- a -<> (a, Path, \+ a, Edge).
 extend(linear_after, Path, Edge) :- b =>> (Path, a -<> (a & (a, b, Edge))).
 extend(linear_in_both, Path, Edge) :- a -<> (a & (a, Path, Edge)).
+extend(quantified, path(Way, X, Z), Edge) :-
+    all(C, p(C) =>> some(New, ( path(Way, X, New), p(C), \+ Z = C, Z = New, Edge ))).
+extend(quantified_inside, path(Way, X, Z), Edge) :-
+    own(V) =>> all(C, some(New, ( path(Way, X, New), \+ own(C), Z = New ))),
+    \+ attvar(V),
+    Edge.
+extend(quantified_over_the_world, path(Way, X, Z), Edge) :-
+    all(C, some(New, ( path(Way, X, New), #cell <- getval(v, f(V)), V \= C, Z = New ))),
+    Edge.
 extend(across, Path, Edge) :- a -<> (Path, a, Edge).
 extend(across_with_slack, Path, Edge) :- a -<> (erase, Path, Edge).
 extend(across_left, Path, Edge) :- a -<> ((a, Path, Edge) & a).
@@ -148,10 +159,20 @@ paths(Way, Sorted) :-
 :- begin_tests(tables).
 
 test(no_answer_is_lost, forall(member(Way, [ around, used_after, nested, cut, bang, left, right, linear_before,
-                                             linear_after, linear_in_both ]))) :-
+                                             linear_after, linear_in_both, quantified, quantified_inside ]))) :-
     answers(Ys, paths(Way, Ys), [[1, 2, 3, 4]]),
     answers(Ys, p(outer) =>> paths(Way, Ys), [[1, 2, 3, 4]]),
     answers(Ys, c -<> ( (paths(Way, Ys), c) & c ), [[1, 2, 3, 4]]).
+test(nor_under_a_quantifier_that_guards_the_world) :-
+    #cell <- setval(v, f(V)),
+    world_hash(Hash),
+    answers(Ys, paths(quantified_over_the_world, Ys), [[1, 2, 3, 4]]),
+    world_hash(Hash),
+    \+ attvar(V).
+test(a_guarded_variable_in_a_tabled_call_is_an_error_with_the_cure) :-
+    catch(all(_, even(_)), Error, true),
+    messages_of(print_message(error, Error), [message(error, _, Text)]),
+    contains(Text, "Give it a new variable by some/2").
 test(nor_in_mutual_recursion_or_with_modes) :-
     answers(Ns, setof(N, even(N), Ns), [[0, 2, 4, 6]]),
     answers(N, shortest(4, N), [30]).
@@ -205,6 +226,7 @@ offered(N, Connective, Resource) :-
 
 bytes(Shape, N, Bytes) :-
     offered(N, ',', Resource),
+    oolong_garbage:collect,
     oolong_native:native_memory(Before),
     findall(After, once(Resource -<> ( nest(Shape, N), oolong_native:native_memory(After) )), [Peak]),
     Bytes is Peak-Before.

@@ -198,8 +198,7 @@ bang(Goal) :-
 
 all(Variables, Goal0) :-
     fresh_variables(Variables, Goal0, Constants, Goal),
-    b_getval('$oolong_context', Context),
-    call_within_scope(Constants, Context, Goal).
+    call_within_scope(Constants, Goal).
 
 %!  some(+Variables, :Goal) is nondet.
 %
@@ -236,8 +235,7 @@ bang(Body, S0, S) :-
 
 all(Variables, Body0, S0, S) :-
     fresh_variables(Variables, Body0, Constants, Body),
-    b_getval('$oolong_context', Context),
-    call_within_scope(Constants, Context, call_dcg(Body, S0, S)).
+    call_within_scope(Constants, call_dcg(Body, S0, S)).
 
 some(Variables, Body0, S0, S) :-
     fresh_variables(Variables, Body0, _, Body),

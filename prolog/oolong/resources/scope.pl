@@ -1,5 +1,5 @@
 :- module(oolong_scope,
-          [ call_within_scope/3,
+          [ call_within_scope/2,
             reachable_variables/2
           ]).
 :- use_module('../base/current').
@@ -16,21 +16,46 @@ is read, so all/2 does not cost the size of the world. The clock knows this
 module's name, and does not count the list as a constraint.
 */
 
-:- meta_predicate call_within_scope(-, +, 0).
+:- meta_predicate call_within_scope(-, 0).
 
-%!  call_within_scope(-Constants:list(atom), +Context, :Goal) is nondet.
+%!  call_within_scope(-Constants:list(atom), :Goal) is nondet.
 %
 %   Bind the variables in the list Constants to new atoms, and prove Goal.
 
-call_within_scope(Constants, Context, Goal) :-
+call_within_scope(Constants, Goal) :-
     maplist(new_constant, Constants),
+    enter(Constants, Goal, Scope),
+    (   '$tbl_scc'(_)
+    ->  resumable(Goal, Constants, Scope)
+    ;   call(Goal),
+        leave(Constants, Scope, _)
+    ).
+
+% Tabling copies a goal that it suspends, and can copy neither a guard nor a constraint. So the
+% scope is left for that time, and entered again for each answer.
+resumable(Goal, Constants, Scope) :-
+    reset(Goal, Ball, Continuation),
+    (   Continuation == 0
+    ->  leave(Constants, Scope, _)
+    ;   functor(Ball, call_info, _)
+    ->  leave(Constants, Scope, Older),
+        shift_for_copy(Ball),
+        enter(Constants, Older, Again),
+        resumable(Continuation, Constants, Again)
+    ;   shift(Ball),
+        resumable(Continuation, Constants, Scope)
+    ).
+
+enter(Constants, Term, guarded(Older, World, Guard)) :-
+    b_getval('$oolong_context', Context),
     ( Context == [] -> Assumed = [] ; context_terms(Context, Assumed) ),
-    reachable_variables(Goal-Assumed, Older),
+    reachable_variables(Term-Assumed, Older),
     maplist(forbid(Constants), Older),
     current_world(World),
     forbid(Constants, Model),
-    raise_guard(World, Model, Guard),
-    call(Goal),
+    raise_guard(World, Model, Guard).
+
+leave(Constants, guarded(Older, World, Guard), Guarded) :-
     lower_guard(World, Guard, Read),
     term_attvars(Older-Read, Guarded),
     maplist(allow(Constants), Guarded).
