@@ -14,7 +14,7 @@
 :- assumable([a/0, b/0, c/0, p/1, own/1, word//1]).
 :- dynamic as_clause/1.
 :- class(#store, [attributes([v])]).
-:- instance(#cell, #store, []).
+:- instance(#the_store, #store, []).
 
 own(clause).
 
@@ -137,7 +137,7 @@ extend(quantified_inside, path(Way, X, Z), Edge) :-
     \+ attvar(V),
     Edge.
 extend(quantified_over_the_world, path(Way, X, Z), Edge) :-
-    all(C, some(New, ( path(Way, X, New), #cell <- getval(v, f(V)), V \= C, Z = New ))),
+    all(C, some(New, ( path(Way, X, New), #the_store <- getval(v, f(V)), V \= C, Z = New ))),
     Edge.
 extend(across, Path, Edge) :- a -<> (Path, a, Edge).
 extend(across_with_slack, Path, Edge) :- a -<> (erase, Path, Edge).
@@ -164,7 +164,7 @@ test(no_answer_is_lost, forall(member(Way, [ around, used_after, nested, cut, ba
     answers(Ys, p(outer) =>> paths(Way, Ys), [[1, 2, 3, 4]]),
     answers(Ys, c -<> ( (paths(Way, Ys), c) & c ), [[1, 2, 3, 4]]).
 test(nor_under_a_quantifier_that_guards_the_world) :-
-    #cell <- setval(v, f(V)),
+    #the_store <- setval(v, f(V)),
     world_hash(Hash),
     answers(Ys, paths(quantified_over_the_world, Ys), [[1, 2, 3, 4]]),
     world_hash(Hash),
@@ -249,7 +249,7 @@ quantifying(N, Count) :-
                                            oolong_native:context_terms(Context, Terms),
                                            length(Terms, Count) ).
 
-:- begin_tests(costs).
+:- begin_tests(costs_of_resources).
 
 test(nested_with_takes_linear_memory, forall(member(Shape, [left, right, searching, both]))) :-
     with_flag(agc_margin, 0, ( bytes(Shape, 1000, Small), bytes(Shape, 8000, Large) )),
@@ -261,4 +261,4 @@ test(a_choice_among_many_is_built_in_linear_time) :-
 test(a_quantifier_does_not_visit_resources_without_variables, Count == 0) :-
     quantifying(100, Count).
 
-:- end_tests(costs).
+:- end_tests(costs_of_resources).
