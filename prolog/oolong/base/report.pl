@@ -44,15 +44,15 @@ is_loading :-
     \+ current_prolog_flag(xref, true),
     source_location(_, _).
 
-%!  clause_read(+Module:atom, +Class, +Clause) is det.
+%!  clause_read(+Module:atom, +Owner, +Clause) is det.
 %
-%   Show the checker a clause that is being loaded. Class is class(Name) if
-%   Clause is a method, and otherwise `none`.
+%   Show the checker a clause or a directive that is being loaded. Owner is
+%   class(Name) if Clause is a method, `unit` in a unit, and otherwise `none`.
 
 :- multifile check_clause/3.
 
-clause_read(Module, Class, Clause) :-
-    forall(( is_loading, check_clause(Module, Class, Clause) ), true).
+clause_read(Module, Owner, Clause) :-
+    forall(( is_loading, check_clause(Module, Owner, Clause) ), true).
 
 %!  at_end_of_file(:Check) is det.
 %

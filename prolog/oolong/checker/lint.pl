@@ -9,9 +9,13 @@
 :- use_module('../base/registry').
 :- use_module('../base/report').
 :- use_module('../base/syntax').
+:- use_module('../classes/spelling').
+:- use_module(effects).
+:- use_module(hints, []).
+:- use_module(messages, []).
 :- use_module(library(apply)).
 :- use_module(library(lists)).
-:- autoload(library(occurs), [sub_var/2]).
+:- autoload(library(occurs), [sub_term/2, sub_var/2]).
 :- set_prolog_flag(generate_debug_info, false).
 
 /** <module> Mistakes that can be seen at load time
@@ -21,15 +25,53 @@ clause expects it. The rest are warnings, under the flag `oolong_warnings`.
 The clause is loaded as it is in any case.
 */
 
-oolong_report:check_clause(Module, Class, Clause) :-
-    clause_parts(Clause, Head, Bodies, _, _, _),
-    ( Bodies \== [], expects_error(Head) -> Guard = caught ; Guard = open ),
+:- thread_local assumes_definitions/1.  % Source
+:- multifile user:expand_query/4.
+:- dynamic user:expand_query/4.
+
+oolong_report:check_clause(Module, Owner, Clause) :-
+    (   Clause = (:- Directive)
+    ->  check_directive(Directive, Module),
+        check_bodies([Directive], in(Module, Owner, Clause), caught)
+    ;   clause_parts(Clause, Head, Bodies, _, _, _),
+        Bodies \== [],
+        ( expects_error(Head) -> Guard = caught ; Guard = open ),
+        check_bodies(Bodies, in(Module, Owner, Clause), Guard)
+    ).
+
+check_bodies(Bodies, In, Guard) :-
+    arg(1, In, Module),
     forall(( member(Body, Bodies),
              goal_tree(Module, Body, Tree),
              goal_in(Tree, Module, Guard, Goal, Guarded),
-             finding(Goal, in(Module, Class, Clause), Guarded, Finding)
+             finding(Goal, In, Guarded, Finding)
            ),
            report(Finding)).
+
+check_directive(Directive, Module) :-
+    (   (   subsumes_term(initialization(_), Directive)
+        ->  arg(1, Directive, Goal)
+        ;   Goal = Directive
+        ),
+        callable(Goal),
+        Goal \= (\+ _),
+        (   unseen_write(Goal, Module, Name)
+        ->  true
+        ;   is_only_a_write(Goal, Module),
+            Name = write
+        )
+    ->  report(warning(write_in_directive(Name)))
+    ;   true
+    ).
+
+% A query starts with no assumptions.
+user:expand_query(Query, _, _, _) :-
+    control_leaf(Query, Goal),
+    subsumes_term(_::_, Goal),
+    '$current_typein_module'(Module),
+    is_oolong_goal(Module, Goal),
+    report(warning(definition_as_message)),
+    fail.
 
 expects_error(Head) :-
     subsumes_term(test(_, _), Head),
@@ -86,7 +128,34 @@ finding(Goal, in(Module, _, _), open, Error) :-
     raises(Check, Error).
 finding(forall(_, Action), in(Module, _, _), _, warning(write_in_forall(Name))) :-
     once(unseen_write(Action, Module, Name)).
-finding(Receiver <- Messages, in(_, class(Class), _), _, attribute(Class, Attribute)) :-
+finding(Goal, in(Module, Owner, _), open, warning(Warning)) :-
+    ( Sender = Goal ; Owner == none, Goal \= (_ <- _), definition_goal(Goal, Sender) ),
+    compound(Sender),
+    arg(1, Sender, Receiver),
+    ( Receiver == self ; Receiver == super ),
+    compound_name_arity(Sender, Name, _),
+    (   memberchk(Name, [<-, <<-])
+    ->  Owner == none
+    ;   memberchk(Name, [send, getval, setval])
+    ),
+    is_oolong_goal(Module, Sender),
+    ( Owner == none -> Warning = outside_method(Receiver) ; Warning = not_by_arrow(Receiver, Name) ).
+finding(Goal, in(Module, none, _), open, at_end(check_defined(Module, Name/Arity))) :-
+    compound_name_arity(Goal, Name, Arity),
+    memberchk(Name/Arity, [self/1, delegate/2]).
+finding(Goal, in(Module, _, _), _, assumes_definitions) :-
+    ( Goal = (Formula -<> _) ; Goal = (Formula =>> _) ),
+    once(( control_leaf(Formula, Part), var(Part) ; sub_term(Part, Formula), subsumes_term(_::_, Part) )),
+    is_oolong_goal(Module, Goal).
+finding(Receiver::Message, in(Module, _, Clause), _, at_end(check_assumed(Sure))) :-
+    is_oolong_goal(Module, Receiver::Message),
+    (   nonvar(Receiver),
+        \+ ( sub_term(Part, Clause), ( subsumes_term(_ -<> _, Part) ; subsumes_term(_ =>> _, Part) ) ),
+        ( Receiver = #_ ; Receiver == self ; Receiver == super )
+    ->  Sure = true
+    ;   Sure = false
+    ).
+finding(Receiver <- Messages, in(_, class(Class), _), _, at_end(check_attribute_name(Class, Attribute))) :-
     Receiver == self,
     control_leaf(Messages, Message),
     compound(Message),
@@ -104,11 +173,29 @@ report(warning(Warning)) :-
     ->  print_message(warning, oolong(Warning))
     ;   true
     ).
-report(attribute(Class, Attribute)) :-
+report(at_end(Check)) :-
     (   current_prolog_flag(oolong_warnings, true)
-    ->  copy_term_nat(Attribute, Copy),
-        at_end_of_file(check_attribute_name(Class, Copy))
+    ->  copy_term_nat(Check, Copy),
+        at_end_of_file(Copy)
     ;   true
+    ).
+report(assumes_definitions) :-
+    forall(( loading_source(Source), \+ assumes_definitions(Source) ),
+           assertz(assumes_definitions(Source))).
+
+check_defined(Module, Name/Arity) :-
+    (   current_predicate(Module:Name/Arity)
+    ->  true
+    ;   print_message(warning, oolong(outside_method(Name/Arity)))
+    ).
+
+% The caller of a clause may have assumed the definition.
+check_assumed(Sure) :-
+    (   Sure == false,
+        loading_source(Source),
+        assumes_definitions(Source)
+    ->  true
+    ;   print_message(warning, oolong(definition_as_message))
     ).
 
 % What is unbound now may be bound to something sound later.
@@ -138,6 +225,13 @@ definition_in(make_object(Pairs, _), Label, Definition) :-
     nonvar(Pair),
     Pair = Label-Definition.
 
+definition_goal(Builder, Goal) :-
+    definition_in(Builder, _, Definition),
+    sub_term(Rule, Definition),
+    subsumes_term((_::_ :- _), Rule),
+    arg(2, Rule, Body),
+    control_leaf(Body, Goal).
+
 % The first send would bind these for good.
 shared_variables(Definition, Clause, Names) :-
     \+ Definition = value(_),
@@ -166,36 +260,6 @@ variable_name(Variable, Name) :-
     ;   Name = '_'
     ).
 
-% A write is of use if a later goal of the action may see it.
-unseen_write(Action, Module, Name) :-
-    findall(Effect, ( control_leaf(Action, Goal), effect(Goal, Module, Effect) ), Effects),
-    append(_, [write(Name)|Later], Effects),
-    \+ memberchk(read, Later).
-
-effect(Goal, _, read) :-
-    \+ callable(Goal),
-    !.
-effect(Goal, Module, Effect) :-
-    (   ( Goal = (_ <- Messages) ; Goal = (_ <<- Messages) )
-    ->  true
-    ;   Goal =.. [setval, _|Arguments],
-        Messages =.. [setval|Arguments]
-    ),
-    is_oolong_goal(Module, Goal),
-    !,
-    control_leaf(Messages, Message),
-    (   callable(Message),
-        functor(Message, Name, _),
-        memberchk(Name, [setval, setvalc, delete, deactivate, setmethod, new, newObject, newCObject])
-    ->  Effect = write(Name)
-    ;   Effect = read
-    ).
-effect(Goal, _, read) :-
-    functor(Goal, Name, Arity),
-    \+ ( current_predicate(system:Name/Arity),
-         \+ ( predicate_property(system:Goal, meta_predicate(Spec)), arg(_, Spec, N), integer(N) )
-       ).
-
 % A class may leave an attribute to its subclasses.
 check_attribute_name(Class, Attribute) :-
     (   declared_kind(Class, class),
@@ -209,4 +273,7 @@ has_attribute(Class, Attribute) :-
     ;   descendants(Class, Heirs),
         member(Heir, Heirs)
     ),
-    find_attribute(Heir, first, Attribute, _).
+    (   find_attribute(Heir, first, Attribute, _)
+    ;   selector(Attribute, Name, _),
+        derived_name(Heir, Name)
+    ).

@@ -11,6 +11,7 @@
 :- use_module('../base/native').
 :- use_module('../base/registry').
 :- use_module('../base/syntax').
+:- use_module(spelling).
 :- use_module(types).
 :- use_module(library(apply)).
 :- use_module(library(error)).
@@ -120,7 +121,7 @@ own_field(Name, Class, Field) :-
 attribute(Class, Mode, Attribute, Field) :-
     (   find_attribute(Class, Mode, Attribute, Field)
     *-> true
-    ;   existence_error(attribute, Attribute)
+    ;   unknown_attribute(Class, Attribute)
     ).
 
 %!  find_attribute(+Class:atom, +Mode, +Attribute, -Field) is nondet.

@@ -14,6 +14,7 @@
 :- use_module('../base/native').
 :- use_module(receivers).
 :- use_module('../base/syntax').
+:- use_module(spelling).
 :- use_module(types).
 :- use_module(library(apply)).
 :- use_module(library(error)).
@@ -161,7 +162,7 @@ past_attribute(World, Mode, Instance, Attribute, Date, FullName) :-
         ),
         \+ \+ find_attribute(Class, Mode, Attribute, _)
     ->  find_attribute(Class, Mode, Attribute, field(FullName, _, _))
-    ;   existence_error(attribute, Attribute)
+    ;   unknown_attribute(Current, Attribute)
     ).
 
 % The core stores the class only while it is not the class of birth.

@@ -16,6 +16,7 @@
 :- use_module('../../base/native').
 :- use_module('../../classes/receivers').
 :- use_module(routes).
+:- use_module(selectors).
 :- use_module('../../base/syntax').
 :- use_module(library(error)).
 :- use_module(library(lists)).
@@ -265,6 +266,5 @@ unknown_method(Message, Receiver) :-
     \+ memberchk(Message, [fail, false]),
     \+ current_prolog_flag(oolong_unknown, fail),
     selector(Message, Name, Arity),
-    format(atom(Comment), 'sent to ~W',
-           [Receiver, [quoted(true), portray(true), max_depth(8), module(oolong_syntax)]]),
-    throw(error(existence_error(method, Name/Arity), context(_, Comment))).
+    receiver(Receiver, Kind),
+    unknown_method_error(Receiver, Kind, Name/Arity).

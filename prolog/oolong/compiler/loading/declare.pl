@@ -5,8 +5,7 @@
             unit/2,
             end_unit/0,
             declaration_facts/4,
-            check_declaration/1,
-            name_of/3
+            check_declaration/1
           ]).
 :- use_module('../../classes/attributes').
 :- use_module('../../base/apart').
@@ -14,6 +13,7 @@
 :- use_module('../../classes/hierarchy').
 :- use_module('../../base/native').
 :- use_module('../../base/registry').
+:- use_module(names).
 :- use_module('../self').
 :- use_module('../../base/syntax').
 :- use_module(library(apply)).
@@ -157,21 +157,6 @@ fact(unit(Unit, Options), _, Origin, unit_declaration(Name, Parents, Binding, Or
     ( memberchk(inheritance(Binding), Options) -> must_be(atom, Binding) ; Binding = (dynamic) ),
     ( memberchk(Binding, [dynamic, static]) -> true ; domain_error(inheritance, Binding) ).
 
-%!  name_of(+Kind:atom, @Term, -Name:atom) is det.
-%
-%   Term is `#Name`.
-
-name_of(Kind, Term, Name) :-
-    (   \+ Term = #_
-    ->  type_error(Kind, Term)
-    ;   \+ ground(Term)
-    ->  instantiation_error(Term)
-    ;   Term = #Name,
-        atom(Name)
-    ->  true
-    ;   type_error(Kind, Term)
-    ).
-
 must_be_options(Domain, Options, Known) :-
     must_be(list, Options),
     maplist(option_name(Domain, Known), Options, Names),
@@ -199,6 +184,7 @@ extended(Kind, Options, Names) :-
     ).
 
 field(Class, Attribute, field(FullName, Type, Default)) :-
+    check_attribute_spelling(Attribute),
     must_be(nonvar, Attribute),
     ( Attribute = (Typed = Value) -> Default = value(Value) ; Typed = Attribute, Default = absent ),
     must_be(nonvar, Typed),

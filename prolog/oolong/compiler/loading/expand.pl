@@ -4,6 +4,7 @@
 :- use_module('../../base/report').
 :- use_module('../../base/syntax').
 :- use_module('../../resources/assumable').
+:- use_module('../goals').
 :- use_module(importers).
 :- use_module(load_classes).
 :- use_module(load_clauses).
@@ -53,11 +54,33 @@ expand(Term, Module, Terms) :-
     imports_oolong(Module),
     (   is_method(Term)
     ->  method_terms(Term, Module, Terms)
+    ;   has_message_as_head(Term, Module, Head)
+    ->  print_message(error, oolong(message_as_head(Head))),
+        Terms = []
     ;   open_unit(Module, Unit)
     ->  unit_terms(Term, Unit, Module, Declared),
         shelved(Declared, Terms)
-    ;   ( Term = (_ --> _) -> true ; clause_read(Module, none, Term) ),
+    ;   plain_clause_read(Term, Module),
         clause_terms(Term, Module, Terms)
+    ).
+
+% Loaded, it would replace <- for the whole module. Any other receiver may be meant to.
+has_message_as_head(Term, Module, Head) :-
+    ( Term = (Head --> _) -> true ; clause_parts(Term, Head, _, _, _, _) ),
+    compound(Head),
+    ( Head = (Receiver <- _) ; Head = (Receiver <<- _) ),
+    ( Receiver == self ; subsumes_term(#_, Receiver) ),
+    is_loading,
+    is_oolong_goal(Module, Head),
+    !.
+
+plain_clause_read(Term, Module) :-
+    (   Term \= (_ --> _)
+    ->  clause_read(Module, none, Term)
+    ;   mentions_oolong(Term),
+        catch(dcg_translate_rule(Term, Clause), error(_, _), fail)
+    ->  clause_read(Module, none, Clause)
+    ;   true
     ).
 
 start_afresh :-
@@ -80,7 +103,13 @@ directive(_, meta_predicate(Specs), Module, Terms) :-
         ( open_unit(Module, Unit) -> unit_terms(Rest, Unit, Module, More) ; More = [Rest] ),
         append(Facts, More, Terms)
     ).
-directive(Term, _, Module, Terms) :-
+directive(Term, Directive, Module, Terms) :-
+    (   imports_oolong(Module),
+        is_loader_term
+    ->  ( open_unit(Module, _) -> Owner = unit ; Owner = none ),
+        clause_read(Module, Owner, (:- Directive))
+    ;   true
+    ),
     open_unit(Module, Unit),
     unit_terms(Term, Unit, Module, Terms).
 

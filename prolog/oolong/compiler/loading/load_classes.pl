@@ -12,6 +12,7 @@
 :- use_module('../goals').
 :- use_module('../recognise').
 :- use_module(load_clauses).
+:- use_module(names).
 :- use_module('../linking/methods').
 :- use_module('../../base/registry').
 :- use_module('../../base/report').
@@ -50,7 +51,7 @@ declaration_terms(Declaration, Module, Terms) :-
         ;   true
         )
     ;   print_message(error, error(Formal, Context)),
-        forall(( arg(1, Declaration, #Name), atom(Name) ), note_reported(Name)),
+        forall(( arg(1, Declaration, Given), member(Given, [#Name, Name]), atom(Name) ), note_reported(Name)),
         Terms = []
     ).
 

@@ -135,7 +135,7 @@ items(Clause, _, Module) -->
       selector(Head, Name, Arity),
       must_be_definable(Name/Arity),
       warn_if_hook(Name/Arity),
-      clause_read(Module, none, Clause),
+      clause_read(Module, unit, Clause),
       stored_clause(Clause, Stored)
     },
     [define(Name/Arity), clause(Stored)].
