@@ -17,13 +17,15 @@ forget_saved :-
     retractall(hashed(_, _)).
 
 % The world gave Outcome for the operation. Raise unless the model does too.
+% An overwritten variable may have an attribute, but no residual goal.
 agree(Operation, Outcome, Model0, Model) :-
     (   step(Operation, Expected, Model0, Model)
     ->  true
     ;   Expected = no,
         Model = Model0
     ),
-    (   Outcome =@= Expected
+    (   copy_term(Outcome, Plain, []),
+        Plain =@= Expected
     ->  true
     ;   throw(disagreement(Operation, Outcome, Expected))
     ).

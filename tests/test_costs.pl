@@ -2,6 +2,7 @@
 :- use_module(library(plunit)).
 :- use_module(library(oolong)).
 :- use_module(library(random)).
+:- use_module(library(terms)).
 :- use_module(support).
 
 % The structures behind docs/costs.md give the right answers, and their work shows in bytes.
@@ -91,7 +92,43 @@ read_table(N) :-
     N is Old+1,
     #first_item <- setval(n, N).
 
+% The occurs check walks a term but for the attributes of its variables.
+is_quick_to_check(Variable) :-
+    b_getval(Variable, Cells),
+    copy_term_nat(Cells, Walked),
+    term_size(Walked, Size),
+    Size < 100.
+
+write_number(N) :-
+    #first_item <- setval(v, n(N)).
+
+:- assumable(token/1).
+
+with_tokens(0, Goal) :-
+    !,
+    call(Goal).
+with_tokens(N, Goal) :-
+    Less is N-1,
+    token(N) =>> with_tokens(Less, Goal).
+
 :- begin_tests(costs).
+
+test(the_occurs_check_stops_walking_a_world_that_is_older_than_the_flag, forall(member(Mode, [true, error]))) :-
+    times(10_000, write_number),
+    with_flag(occurs_check, Mode,
+              ( \+ \+ times(600, write_number),
+                times(600, write_number),
+                is_quick_to_check('$oolong_world')
+              )),
+    \+ \+ times(600, write_number),
+    findall(N, ( #first_item <- getv(v, V), nonvar(V), V = n(N) ), Written),
+    findall(N, ( member(Last, [10_000, 600]), between(1, Last, I), N is Last+1-I ), Written).
+test(nor_does_it_walk_a_new_world_or_a_context) :-
+    with_flag(occurs_check, true,
+              ( world_forget,
+                is_quick_to_check('$oolong_world'),
+                with_tokens(1000, ( token(700), is_quick_to_check('$oolong_context') ))
+              )).
 
 % A world of this size takes several megabytes to copy once.
 test(a_snapshot_holds_what_changed_whatever_else_the_world_has) :-

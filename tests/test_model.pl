@@ -106,6 +106,10 @@ test(random_programs_agree_with_the_model_however_they_are_compiled) :-
            ( Count > 0,
              forall(member(Module, [plain_programs, optimised_programs]), solutions(Module:program(N), Count))
            )).
+test(and_under_the_flag_occurs_check) :-
+    set_random(seed(9)),
+    forall(( between(1, 30, _), random_program(Program), solutions(Program, Count) ),
+           with_flag(occurs_check, true, solutions(( world_forget, Program ), Count))).
 test(and_so_do_their_snapshots_in_a_new_process) :-
     set_random(seed(8)),
     findall(Snapshot-Model,

@@ -7,6 +7,7 @@
           ]).
 :- use_module(apart).
 :- use_module(native).
+:- use_module(veil).
 :- use_module(library(error)).
 :- set_prolog_flag(generate_debug_info, false).
 
@@ -24,6 +25,7 @@ read that variable themselves.
 
 user:exception(undefined_global_variable, '$oolong_world', retry) :-
     new_world(0, World),
+    veil_cells(World),
     nb_setval('$oolong_world', World).
 
 %!  current_world(-World) is det.
@@ -38,6 +40,7 @@ current_world(World) :-
 set_current_world(World) :-
     current_world(Old),
     set_view(Old, retired, 0),
+    veil_cells(World),
     b_setval('$oolong_world', World).
 
 %!  open_world(+Culprit, -World, -Now:nonneg) is det.
@@ -52,6 +55,7 @@ open_world(Culprit, World, Now) :-
     world_state(World, _, Now, View),
     (   View == open
     ->  make_room,
+        veil_cells(World),
         spend_token(World)
     ;   permission_error(modify, closed_world, Culprit)
     ).

@@ -19,6 +19,7 @@
 :- use_module('../base/current').
 :- use_module(formulas).
 :- use_module('../base/native').
+:- use_module('../base/veil').
 :- use_module(scope).
 :- use_module('../base/syntax').
 :- use_module(library(error)).
@@ -97,6 +98,7 @@ assume(Formula, Module, Use, Mark, Ending) :-
     (   Outer == []
     ->  make_room,
         new_context(Context),
+        veil_cells(Context),
         b_setval('$oolong_context', Context),
         Ending = ending(Releases, outermost)
     ;   Context = Outer,

@@ -352,6 +352,12 @@ pub fn try_or_undo(attempt: impl FnOnce() -> Res) -> Res<bool> {
     (!raised).or_stop().map(|()| succeeded)
 }
 
+pub fn atom_flag(name: Atom) -> Option<Atom> {
+    let mut value: atom_t = 0;
+    let found = pl!(PL_current_prolog_flag(name.0, PL_ATOM, &raw mut value)).holds();
+    found.then_some(Atom(value as u64))
+}
+
 pub fn integer_flag(name: Atom) -> Option<i64> {
     let mut value: i64 = 0;
     pl!(PL_current_prolog_flag(name.0, PL_INTEGER, &raw mut value)).holds().then_some(value)

@@ -2,13 +2,17 @@
 //! stacks, in which each of its steps binds one more cell. Backtracking and exceptions unbind
 //! cells, so the number still bound says how many steps still count.
 //!
-//! The structure is `'$cells'(Blob, value(Token), Tree...)`, where Token is Prolog's to use. Each level of a tree costs a call of the foreign
-//! interface, so the trees are wide, and shallow ones come first. Nodes come into being by
-//! unification too, so nothing is ever assigned destructively.
+//! The structure is `'$cells'(Blob, value(Token), Tree...)`, where Token is Prolog's to use. Each
+//! level of a tree costs a call of the foreign interface, so the trees are wide, and shallow ones
+//! come first. Nodes come into being by unification too, so nothing is assigned destructively here.
+//!
+//! Under the flag `occurs_check`, `veil.pl` moves the trees into the attribute of a variable, which
+//! takes the place of each. That is looked for only when a cell is missed.
 
-use crate::host::{Functor, Res, Stop, Term, Truth};
+use crate::host::{atom_flag, Functor, Res, Stop, Term, Truth};
 use crate::terms::memory::check_limit;
-use crate::terms::names::{functor, NAMES};
+use crate::terms::names::{atom, functor, NAMES};
+use oolong_core::Atom;
 use std::sync::LazyLock;
 
 /// The cells of the first tree, a small leaf, which is all that most contexts need.
@@ -73,14 +77,31 @@ impl Cells {
         cell % WIDE == SMALL
     }
 
+    /// Whether Prolog's occurs check is on, and walks these cells.
+    #[cold]
+    pub fn needs_veil(root: Term) -> bool {
+        static FLAG: LazyLock<Atom> = LazyLock::new(|| atom("occurs_check"));
+        atom_flag(*FLAG).is_some_and(|mode| mode != NAMES.no)
+            && root.arg(ROOT_ARITY as usize).is_ok_and(|last| !last.get_attributes(last))
+    }
+
+    /// Put a tree in `self.leaf`. If it may be `VEILED`, this looks behind the veil.
+    #[inline(always)]
+    fn top<const VEILED: bool>(&self, tree: u32) -> bool {
+        let (tree, leaf) = (tree as usize, self.leaf);
+        self.root.get_arg(tree, leaf)
+            && (!(VEILED && leaf.get_attributes(leaf))
+                || leaf.get_arg(2, leaf) && leaf.get_arg(tree, leaf))
+    }
+
     /// Put the leaf of a cell in `self.leaf`, if it is there, and give the cell's argument.
     #[inline(always)]
-    fn seek(&mut self, cell: u32) -> Option<usize> {
+    fn seek<const VEILED: bool>(&mut self, cell: u32) -> Option<usize> {
         let (tree, levels, number) = locate(cell);
         let first = cell - number % WIDE;
-        if self.first != first {
+        if VEILED || self.first != first {
             self.first = u32::MAX;
-            self.root.get_arg(tree as usize, self.leaf).then_some(())?;
+            self.top::<VEILED>(tree).then_some(())?;
             for level in (1..levels).rev() {
                 self.leaf.get_arg(argument(number, level), self.leaf).then_some(())?;
             }
@@ -92,7 +113,13 @@ impl Cells {
     /// Put the content of a cell in `into`. False if its leaf is not there.
     #[inline(always)]
     pub fn get(&mut self, cell: u32, into: Term) -> bool {
-        self.seek(cell).is_some_and(|at| self.leaf.get_arg(at, into))
+        self.seek::<false>(cell).is_some_and(|at| self.leaf.get_arg(at, into))
+            || self.get_veiled(cell, into)
+    }
+
+    #[cold]
+    fn get_veiled(&mut self, cell: u32, into: Term) -> bool {
+        self.seek::<true>(cell).is_some_and(|at| self.leaf.get_arg(at, into))
     }
 
     #[inline(always)]
@@ -128,7 +155,17 @@ impl Cells {
         if cell == 0 || Cells::starts_leaf(cell) {
             self.grow(cell)?;
         }
-        let at = self.seek(cell).ok_or(Stop)?;
+        match self.seek::<false>(cell).map(|at| self.leaf.unify_arg(at, content)) {
+            Some(Ok(())) => Ok(()),
+            _ => self.bind_veiled(cell, content),
+        }
+    }
+
+    /// If a leaf was in hand, it was the unification that failed, and it is not tried again.
+    #[cold]
+    fn bind_veiled(&mut self, cell: u32, content: Term) -> Res {
+        self.leaf.is_variable().or_stop()?;
+        let at = self.seek::<true>(cell).ok_or(Stop)?;
         self.leaf.unify_arg(at, content)
     }
 
@@ -139,7 +176,7 @@ impl Cells {
             check_limit()?;
         }
         self.first = u32::MAX;
-        self.root.get_arg(tree as usize, self.leaf).or_stop()?;
+        self.top::<true>(tree).or_stop()?;
         for level in (1..levels).rev() {
             self.leaf.unify_compound(*NODE)?;
             self.leaf.get_arg(argument(number, level), self.leaf).or_stop()?;

@@ -134,9 +134,10 @@ impl Session<'_> {
         self.may_write_after(0)
     }
 
-    /// Past the memory limit, Prolog collects garbage before it gives up.
+    /// Past the memory limit, Prolog collects garbage before it gives up. It also veils cells.
     #[inline(always)]
     pub fn may_write_after(&self, steps: u32) -> bool {
-        !(self.view().closed || Cells::starts_leaf(self.steps() + steps) && is_over_limit())
+        let needs_prolog = || is_over_limit() || Cells::needs_veil(self.root());
+        !(self.view().closed || Cells::starts_leaf(self.steps() + steps) && needs_prolog())
     }
 }
