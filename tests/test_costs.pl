@@ -26,6 +26,10 @@ new_item(Inits, _) :-
 new_pair(N) :-
     #item <- new(_, [v := pair(N, [x])]).
 
+new_and_written(N) :-
+    #item <- new(O, [v := pair(N, [x])]),
+    O <- setval(n, N).
+
 overwrite(O, _) :-
     O <- (setval(v, f(_)), setval(v, 0)).
 
@@ -170,6 +174,16 @@ test(the_index_of_instances_follows_classes_backtracking_and_restores) :-
     set_random(seed(6)),
     forall(between(1, 10, _),
            ( length(Turns, 80), foldl([_]>>random_change, Turns, [#second_item, #first_item], _) )).
+test(a_file_has_compound_values_that_are_older_than_a_forgetting) :-
+    times(100, new_and_written),
+    world_forget,
+    world_snapshot(Saved),
+    with_directory(Directory,
+                   ( directory_file_path(Directory, 'items.world', File),
+                     world_save(File, Saved),
+                     world_load(File, Loaded)
+                   )),
+    world_diff(Saved, Loaded, []).
 test(a_value_is_hashed_anew_when_its_variable_is_bound_otherwise) :-
     times(40, new_pair),
     #first_item <- setval(v, f(X)),

@@ -227,7 +227,7 @@ impl<H: Host> World<H> {
             self.filled += 1;
         }
         self.settled.push((batch, self.log.len()));
-        self.log.push(Entry::new(Kind::Settle, index, NONE, Value::Absent, self.clock()));
+        self.log.push(Entry::new(Kind::Settle, index, NONE, Value::Absent, self.last_date()));
     }
 
     #[inline(always)]

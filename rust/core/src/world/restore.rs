@@ -209,7 +209,6 @@ impl<H: Host> World<H> {
         for id in self.loose_terms() {
             self.take_off_stacks(jump, id);
         }
-        // Before the replay, in which a settling takes its date from the clock.
         self.horizon = snapshot.horizon;
         for change in snapshot.position.since(self.log.len()) {
             poll()?;
