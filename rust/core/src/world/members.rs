@@ -15,16 +15,41 @@ pub enum Naming {
     Numbered,
 }
 
+type Sets = FxHashMap<(Atom, Naming), BTreeSet<ObjectId>>;
+
 #[derive(Default)]
 pub(super) struct Members {
-    sets: FxHashMap<(Atom, Naming), BTreeSet<ObjectId>>,
+    sets: Sets,
+    /// Those that have left a class, and the entry at which each first did.
+    former: Sets,
+    left: Vec<u32>,
     /// The number of entries that it covers.
     pub len: u32,
 }
 
+/// The instances that the sets have for `classes`, in order, from the place `from` on.
+fn merged<'a>(
+    all: &[&'a Sets],
+    classes: &[Atom],
+    naming: Naming,
+    from: ObjectId,
+) -> impl Iterator<Item = ObjectId> + 'a {
+    let sets = all.iter().flat_map(|&sets| classes.iter().filter_map(move |&class| sets.get(&(class, naming))));
+    let mut ranges: Vec<_> = sets.map(|set| set.range(from..)).collect();
+    let all = 0..ranges.len();
+    let mut next = move |at: usize| ranges[at].next().map(|&object| Reverse((object, at)));
+    let mut heads: BinaryHeap<_> = all.filter_map(&mut next).collect();
+    std::iter::from_fn(move || {
+        let Reverse((object, at)) = heads.pop()?;
+        heads.extend(next(at));
+        Some(object)
+    })
+}
+
 impl<H: Host> World<H> {
     /// The first `most` active instances of `classes` from the place `from` on, as the running
-    /// goal sees them. O(classes + most), amortised over the log. The past is scanned.
+    /// goal sees them. O(classes + most), amortised over the log. In the past, also those that
+    /// were born by then and have been in the classes at another time.
     pub fn members(
         &mut self,
         classes: &[Atom],
@@ -33,44 +58,37 @@ impl<H: Host> World<H> {
         most: usize,
         poll: Poll,
     ) -> Result<Vec<ObjectId>> {
-        let mut found = Vec::new();
-        if let Some(date) = self.view.date {
-            let places = match naming {
-                Naming::Named => self.objects.named_from(from),
-                Naming::Numbered => Vec::new(),
-            };
-            let numbered = from.0..if naming == Naming::Named { 0 } else { self.objects.len() };
-            for object in places.into_iter().chain(numbered.map(ObjectId)) {
-                poll()?;
-                if found.len() == most {
-                    break;
-                } else if self.naming(object) == naming
-                    && self.is_active_at(object, date)
-                    && classes.contains(&self.class_at(object, date))
-                {
-                    found.push(object);
-                }
-            }
-            return Ok(found);
-        }
         while self.members.len < self.log.len() {
             poll()?;
             if let Some((object, old, new)) = self.class_change(self.members.len) {
                 self.move_member(object, old, new);
+                let (naming, members) = (self.naming(object), &mut self.members);
+                if old.is_some_and(|old| members.former.entry((old, naming)).or_default().insert(object)) {
+                    members.left.push(members.len);
+                }
             }
             self.members.len += 1;
             self.derived = self.derived.max(self.members.len);
         }
-        let sets = classes.iter().filter_map(|&class| self.members.sets.get(&(class, naming)));
-        let mut ranges: Vec<_> = sets.map(|set| set.range(from..)).collect();
-        let all = 0..ranges.len();
-        let mut next = |at: usize| ranges[at].next().map(|&object| Reverse((object, at)));
-        let mut heads: BinaryHeap<_> = all.filter_map(&mut next).collect();
-        while let Some(Reverse((object, at))) = heads.pop().filter(|_| found.len() < most) {
-            found.push(object);
-            heads.extend(next(at));
+        let Some(date) = self.view.date else {
+            return Ok(merged(&[&self.members.sets], classes, naming, from).take(most).collect());
+        };
+        // Reading the past may build an index, so the members are apart from the world meanwhile.
+        let (members, mut found) = (std::mem::take(&mut self.members), Vec::new());
+        let mut outcome = Ok(());
+        for object in merged(&[&members.sets, &members.former], classes, naming, from) {
+            outcome = poll();
+            if outcome.is_err() || found.len() == most || self.born(object) > date {
+                break;
+            } else if found.last() != Some(&object)
+                && self.is_active_at(object, date)
+                && classes.contains(&self.class_at(object, date))
+            {
+                found.push(object);
+            }
         }
-        Ok(found)
+        self.members = members;
+        outcome.map(|()| found)
     }
 
     /// The last entry that the index covers is about to be taken back.
@@ -78,6 +96,10 @@ impl<H: Host> World<H> {
         self.members.len -= 1;
         if let Some((object, old, new)) = self.class_change(self.members.len) {
             self.move_member(object, new, old);
+            let (naming, Members { former, left, len, .. }) = (self.naming(object), &mut self.members);
+            if let Some((old, _)) = old.zip(left.pop_if(|at| at == len)) {
+                former.entry((old, naming)).or_default().remove(&object);
+            }
         }
     }
 

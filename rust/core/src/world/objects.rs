@@ -163,13 +163,6 @@ impl Objects {
         self.all.push(Object { layout, base, marked_entry: entry << 1 });
     }
 
-    /// The named instances from a place on, in order.
-    pub fn named_from(&self, from: ObjectId) -> Vec<ObjectId> {
-        let mut named: Vec<_> = self.named.values().copied().filter(|&at| at >= from).collect();
-        named.sort_unstable();
-        named
-    }
-
     /// `id` is that of the last instance.
     pub fn pop(&mut self, id: InstanceId) {
         self.all.pop();

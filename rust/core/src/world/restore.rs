@@ -139,7 +139,10 @@ impl<H: Host> World<H> {
         jump.shared.since(jump.kept).chain(&jump.unshared).for_each(|change| self.replay(change));
         self.wasted += u64::from(self.log.len() - jump.kept);
         self.terms.move_back(&jump.locations);
-        self.shared = jump.shared;
+        // A snapshot that was taken meanwhile may have put more of what was kept in the tree.
+        if self.shared.len <= jump.shared.len {
+            self.shared = jump.shared;
+        }
     }
 
     /// A spare that is nearer than this state, or a new one once the moves that were undone
