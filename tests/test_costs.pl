@@ -9,6 +9,7 @@
 
 :- class(#item, [attributes([n=0, v, t:integer])]).
 :- class(#large_item, [extends([#item]), condition(( self <- getval(n, N), N > 5 ))]).
+:- class(#clock, [attributes([ticks=0])]).
 :- instance(#second_item, #item, []).
 :- instance(#first_item, #item, []).
 
@@ -89,6 +90,18 @@ has_its_members(Items) :-
              world_date(Now),
              answers(O, world_at(Now, Class <- instance(O)), Expected)
            )).
+
+% The write ends the date, which a creation or a change of class may share with others.
+dated_change(Date-Members, Items0, Items) :-
+    random_change(Items0, Items),
+    #clock <- new(Clock, []),
+    world_date(Date),
+    members(Members),
+    Clock <- setval(ticks, 1).
+
+members(All-Large) :-
+    findall(O, #item <- instance(O), All),
+    findall(O, #large_item <- instance(O), Large).
 
 read_table(N) :-
     #second_item <- getval(v, [1|_]),
@@ -184,6 +197,13 @@ test(a_file_has_compound_values_that_are_older_than_a_forgetting) :-
                      world_load(File, Loaded)
                    )),
     world_diff(Saved, Loaded, []).
+test(the_past_has_the_instances_that_it_had_then) :-
+    set_random(seed(7)),
+    forall(between(1, 10, _),
+           ( length(Turns, 60),
+             foldl(dated_change, Turns, [#second_item, #first_item], _),
+             forall(member(Date-Expected, Turns), world_at(Date, members(Expected)))
+           )).
 test(a_value_is_hashed_anew_when_its_variable_is_bound_otherwise) :-
     times(40, new_pair),
     #first_item <- setval(v, f(X)),

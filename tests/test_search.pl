@@ -219,6 +219,18 @@ test(a_key_counts_up_to_variance, States == 2) :-
     Key = {O}/[K]>>( O <- getval(at, At), ( At < 2 -> K = f(A, A) ; K = f(_, _) ) ),
     Step = {O}/[By]>>( member(By, [1, 2, 3]), O <- setval(at, By) ),
     aggregate_all(count, world_search(Step, true, _, [key(Key), solutions(all)]), States).
+test(and_an_attribute_with_no_goal_is_no_part_of_it, States == 1) :-
+    #walker <- new(O, []),
+    Key = {O}/[f(V)]>>( O <- getval(at, 1) -> put_attr(V, oolong_overwritten, 0) ; true ),
+    aggregate_all(count, world_search(up(O), true, _, [key(Key), solutions(all)]), States).
+test(what_a_cost_an_estimate_or_a_key_does_is_undone, Moves/Cost == 0/1.5) :-
+    #walker <- new(O, []),
+    world_search(up(O), O <- getval(at, 3), _,
+                 [ cost({O}/[_, 0.5]>>count_move(O)), strategy(astar({O}/[0]>>count_move(O))),
+                   key({O}/[K]>>( count_move(O), node(O, K) )), statistics(Figures)
+                 ]),
+    get_dict(cost, Figures, Cost),
+    O <- getval(moves, Moves).
 test(the_statistics_count_states, Counts == [1-0-0, 2-1-1, 3-2-2]) :-
     #walker <- new(O, []),
     findall(States-Expanded-Cost,

@@ -17,10 +17,12 @@ goals from copy_term/3. A value here is v(Instance, Attribute, Term).
 */
 
 %!  canonical_term(@Term, -Form) is det.
+%
+%   A term without constraints keeps its variables, as plain(Copy).
 
 canonical_term(Term, Form) :-
     copy_term(Term, Copy, Goals),
-    ground_form(Copy, Goals, Form).
+    ( Goals == [] -> Form = plain(Copy) ; ground_form(Copy, Goals, Form) ).
 
 %!  canonical_values(+Values:list, -Form) is det.
 %

@@ -58,7 +58,7 @@ world_search(Step, Goal, Path, Module:Options) :-
     open_world(search, World, _),
     meet_named_instances(World),
     caller_variables(World, Step, Variables, Images),
-    \+ \+ add_state(Search, Measures, start, 0, Variables, kept(Images, [])),
+    \+ \+ add_state(Search, Measures, start, Variables, kept(Images, [])),
     repeat,
     begin_travel(World),
     goal_state(Search, World, Step, Goal, Measures, Variables, Outcome),
@@ -120,29 +120,44 @@ adopt(kept(Images, _), Variables) :-
 
 % It may succeed or fail, and its caller fails either way.
 offer(Measures, Kept, Search, Label, Variables) :-
+    Measures = measures(Cost, Heuristic, Key, _),
+    (   Cost == none
+    ->  true
+    ;   \+ \+ note(call(Cost, Label), cost, Search)
+    ),
     (   Kept == [],
-        Measures = measures(none, none, none, _)
+        Heuristic == none,
+        Key == none
     ->  b_getval('$oolong_world', World),
-        search_offer(Search, World, Label),
-        Cost = 1
-    ;   arg(1, Measures, Priced),
-        amount(Priced, [Label], cost, 1, Cost)
+        search_offer(Search, World, Label)
+    ;   true
     ),
-    add_state(Search, Measures, Label, Cost, Variables, Kept).
+    add_state(Search, Measures, Label, Variables, Kept).
 
-add_state(Search, measures(_, Heuristic, Key, Ignored), Label, Cost, Variables, Before) :-
-    current_world(World),
-    keep(World, Search, Label, Variables, Before, Kept),
-    mind_overwritten(World, Kept),
-    (   Key == none
-    ->  loose_form(World, Ignored, Loose),
-        search_wants(Search, World, Loose, Cost)
-    ;   measure(Key, key, Name),
-        ( term_attvars(Name, []) -> Form = plain(Name) ; canonical_term(Name, Form) ),
-        search_wants_key(Search, Form, Cost)
+% Whatever a closure does to the world is undone. The core has what it gave.
+add_state(Search, measures(_, Heuristic, Key, Ignored), Label, Variables, Before) :-
+    b_getval('$oolong_world', World),
+    (   Key \== none
+    ->  \+ \+ wants_key(Key, Search),
+        keep(World, Search, Label, Variables, Before, Kept)
+    ;   Before == [],
+        loose_terms(World, [])
+    ->  search_wants(Search, World, []),
+        Kept = []
+    ;   keep(World, Search, Label, Variables, Before, Kept),
+        loose_form(World, Ignored, Loose),
+        search_wants(Search, World, Loose)
     ),
-    amount(Heuristic, [], estimate, 0, Estimate),
-    search_add(Search, World, Kept, Label, Cost, Estimate).
+    (   Heuristic == none
+    ->  true
+    ;   \+ \+ note(Heuristic, estimate, Search)
+    ),
+    search_add(Search, World, Kept, Label).
+
+wants_key(Key, Search) :-
+    measure(Key, key, Name),
+    ( term_attvars(Name, []) -> Form = plain(Name) ; canonical_term(Name, Form) ),
+    search_wants_key(Search, Form).
 
 keep(World, Search, Label, Variables, Before, Kept) :-
     (   Before == [],
@@ -163,18 +178,15 @@ keep(World, Search, Label, Variables, Before, Kept) :-
             \+ memberchk(held(_), Images)
         ->  Kept = []
         ;   Kept = kept(Images, Labels)
-        )
+        ),
+        mind_overwritten(World, Kept)
     ).
 
-amount(none, _, _, Amount, Amount).
-amount(Module:Closure, Arguments, What, _, Amount) :-
-    (   Arguments = [Label]
-    ->  measure(call(Module:Closure, Label), What, Amount)
-    ;   measure(Module:Closure, What, Amount)
-    ),
+note(Closure, What, Search) :-
+    measure(Closure, What, Amount),
     (   number(Amount),
         Amount >= 0
-    ->  true
+    ->  search_note(Search, What, Amount)
     ;   var(Amount)
     ->  blame(instantiation_error, What)
     ;   number(Amount)
@@ -182,9 +194,8 @@ amount(Module:Closure, Arguments, What, _, Amount) :-
     ;   blame(type_error(number, Amount), What)
     ).
 
-% Whatever the closure does to the world is undone.
 measure(Closure, What, Result) :-
-    (   findall(Found, once(call(Closure, Found)), [Result])
+    (   call(Closure, Result)
     ->  true
     ;   blame(determinism_error(Closure, det, fail, guard), What)
     ).

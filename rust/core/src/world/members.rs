@@ -34,7 +34,9 @@ fn merged<'a>(
     naming: Naming,
     from: ObjectId,
 ) -> impl Iterator<Item = ObjectId> + 'a {
-    let sets = all.iter().flat_map(|&sets| classes.iter().filter_map(move |&class| sets.get(&(class, naming))));
+    let sets = all
+        .iter()
+        .flat_map(|&sets| classes.iter().filter_map(move |&class| sets.get(&(class, naming))));
     let mut ranges: Vec<_> = sets.map(|set| set.range(from..)).collect();
     let all = 0..ranges.len();
     let mut next = move |at: usize| ranges[at].next().map(|&object| Reverse((object, at)));
@@ -63,7 +65,9 @@ impl<H: Host> World<H> {
             if let Some((object, old, new)) = self.class_change(self.members.len) {
                 self.move_member(object, old, new);
                 let (naming, members) = (self.naming(object), &mut self.members);
-                if old.is_some_and(|old| members.former.entry((old, naming)).or_default().insert(object)) {
+                if old.is_some_and(|old| {
+                    members.former.entry((old, naming)).or_default().insert(object)
+                }) {
                     members.left.push(members.len);
                 }
             }
@@ -96,7 +100,8 @@ impl<H: Host> World<H> {
         self.members.len -= 1;
         if let Some((object, old, new)) = self.class_change(self.members.len) {
             self.move_member(object, new, old);
-            let (naming, Members { former, left, len, .. }) = (self.naming(object), &mut self.members);
+            let (naming, Members { former, left, len, .. }) =
+                (self.naming(object), &mut self.members);
             if let Some((old, _)) = old.zip(left.pop_if(|at| at == len)) {
                 former.entry((old, naming)).or_default().remove(&object);
             }

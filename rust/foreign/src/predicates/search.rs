@@ -56,6 +56,9 @@ struct State {
     labels: Labels,
     ignored: Vec<&'static Attribute>,
     max_states: usize,
+    /// The cost of the step that is on offer, and the estimate from where it leads.
+    cost: f64,
+    estimate: f64,
     /// The state that was last accepted, and the hash of its ground values.
     wanted: (u128, Option<u128>),
     /// The state being visited, until it is expanded.
@@ -75,9 +78,10 @@ static SEARCH: BlobType<Owned<State>> = BlobType::new(c"oolong_search");
 pub fn install() {
     define(c"search_new", 5, new);
     define(c"search_offer", 3, offer);
-    define(c"search_wants", 4, wants);
-    define(c"search_wants_key", 3, wants_key);
-    define(c"search_add", 6, add);
+    define(c"search_note", 3, note);
+    define(c"search_wants", 3, wants);
+    define(c"search_wants_key", 2, wants_key);
+    define(c"search_add", 4, add);
     define(c"search_visit", 4, visit);
     define(c"search_expands", 1, expands);
     define(c"search_path", 2, path);
@@ -89,26 +93,21 @@ fn state(call: &Call, handle: Term) -> Res<RefMut<'_, State>> {
     state.borrow().ok_or_else(|| busy(handle))
 }
 
-fn number(term: Term) -> Res<f64> {
-    // Adding 0 turns -0.0 into 0.0, which ranks as its equal.
-    term.float().map(|x| x + 0.0).ok_or_else(|| type_error("number", term))
-}
-
 impl State {
-    fn wants(&mut self, session: &mut Session, loose: Option<Term>, cost: f64) -> Res<bool> {
+    fn wants(&mut self, session: &mut Session, loose: Option<Term>) -> Res<bool> {
         let root = session.root();
         let ground = session.hash(&self.ignored, &mut poll()).map_err(plain_error(root))?;
         self.wanted = (loose.map_or(Ok(ground), |loose| with_loose(ground, loose))?, Some(ground));
-        Ok(self.search.wants(self.wanted.0, cost))
+        Ok(self.search.wants(self.wanted.0, self.cost))
     }
 
-    fn add(&mut self, snapshot: Snapshot, label: Term, cost: f64, estimate: f64) -> Res {
+    fn add(&mut self, snapshot: Snapshot, label: Term) -> Res {
         if self.search.is_full() {
             return Err(resource_error("max_states"));
         }
         let hash = self.wanted.1.map(|hash| [(hash >> 64) as u64, hash as u64]);
         let label = self.labels.add(label)?;
-        self.search.add(self.wanted.0, Waiting(snapshot, hash), label, cost, estimate);
+        self.search.add(self.wanted.0, Waiting(snapshot, hash), label, self.cost, self.estimate);
         match self.search.states() {
             states if states > self.max_states => Err(resource_error("max_states")),
             states if states % 256 == 0 => check_limit(),
@@ -131,6 +130,8 @@ fn new(call: &Call) -> Res {
         labels: Labels::default(),
         ignored: attributes(ignored)?,
         max_states: max_states.need_number()?,
+        cost: 1.0,
+        estimate: 0.0,
         wanted: (0, None),
         unexpanded: None,
         visits: 0,
@@ -145,43 +146,57 @@ fn new(call: &Call) -> Res {
     handle.unify(blob)
 }
 
-/// `search_offer(+Search, +World, +Label)`: do `search_wants/4` and `search_add/6` for a step of
-/// cost 1, and fail. If the world has variables it does neither, and succeeds.
+/// `search_note(+Search, +What, +Amount)`: What is the `cost` of the step on offer, or its `estimate`.
+fn note(call: &Call) -> Res {
+    static COST: LazyLock<Atom> = LazyLock::new(|| atom("cost"));
+    let [handle, what, amount] = call.arguments();
+    let mut state = state(call, handle)?;
+    // Adding 0 turns -0.0 into 0.0, which ranks as its equal.
+    let number = amount.float().ok_or_else(|| type_error("number", amount))? + 0.0;
+    if what.need_atom()? == *COST {
+        state.integral &= amount.kind() == Kind::Integer;
+        state.cost = number;
+    } else {
+        state.estimate = number;
+    }
+    Ok(())
+}
+
+/// `search_offer(+Search, +World, +Label)`: do `search_wants/3` and `search_add/4`, and fail. If
+/// the world has variables it does neither, and succeeds.
 fn offer(call: &Call) -> Res {
     let [handle, world, label] = call.arguments();
     let (mut state, mut session) = (state(call, handle)?, Session::enter(call, world)?);
     if !session.settle_ground()?.terms.is_empty() {
         return Ok(());
     }
-    if state.wants(&mut session, None, 1.0)? {
-        state.add(session.take_snapshot()?, label, 1.0, 0.0)?;
+    if state.wants(&mut session, None)? {
+        state.add(session.take_snapshot()?, label)?;
     }
     Err(Stop)
 }
 
-/// `search_wants(+Search, +World, +Loose, +Cost)`: the world is a new state, or a better way to one.
+/// `search_wants(+Search, +World, +Loose)`: the world is a new state, or a better way to one.
 fn wants(call: &Call) -> Res {
-    let [handle, world, loose, cost] = call.arguments();
+    let [handle, world, loose] = call.arguments();
     let mut session = Session::enter(call, world)?;
-    state(call, handle)?.wants(&mut session, Some(loose), number(cost)?)?.or_stop()
+    state(call, handle)?.wants(&mut session, Some(loose))?.or_stop()
 }
 
-/// `search_wants_key(+Search, +Key, +Cost)`: likewise, for the state that Key stands for.
+/// `search_wants_key(+Search, +Key)`: likewise, for the state that Key stands for.
 fn wants_key(call: &Call) -> Res {
-    let [handle, key, cost] = call.arguments();
+    let [handle, key] = call.arguments();
     let mut state = state(call, handle)?;
     state.wanted = (term_hash(key)?, None);
-    state.search.wants(state.wanted.0, number(cost)?).or_stop()
+    state.search.wants(state.wanted.0, state.cost).or_stop()
 }
 
-/// `search_add(+Search, +World, +Kept, +Label, +Cost, +Estimate)`: add the state that was last
-/// wanted. Its visit gives back Kept, unless that is `[]`.
+/// `search_add(+Search, +World, +Kept, +Label)`: add the state that was last wanted. Its visit
+/// gives back Kept, unless that is `[]`.
 fn add(call: &Call) -> Res {
-    let [handle, world, kept, label, cost, estimate] = call.arguments();
+    let [handle, world, kept, label] = call.arguments();
     let (mut state, mut session) = (state(call, handle)?, Session::enter(call, world)?);
-    let snapshot = session.take_snapshot_with(Some(kept).filter(|kept| !kept.is_nil()))?;
-    state.integral &= cost.kind() == Kind::Integer;
-    state.add(snapshot, label, number(cost)?, number(estimate)?)
+    state.add(session.take_snapshot_with(Some(kept).filter(|kept| !kept.is_nil()))?, label)
 }
 
 /// `search_visit(+Search, +World, -Status, -Kept)`: make the next state the world. Status is `true`
