@@ -71,7 +71,20 @@ test(with_its_library_inside_it_needs_no_checkout_and_else_says_so) :-
     answers(Refused, true, [exit(1)]),
     contains(Reason, "needs Oolong's library"),
     answers(Status-Output, true, [exit(0)-"5-4<oolong_snapshot>("]).
-test(so_does_a_qlf_file) :-
+test(a_snapshot_may_be_in_an_initialization_goal) :-
+    save_goal(state, [], Save),
+    with_program([ ":- use_module(library(oolong)).",
+                   ":- class(#box, [attributes([n])]).",
+                   ":- #box <- new(O, [n := 3]), world_snapshot(S), initialization(show(O, S), program).",
+                   "show(O, S) :- world_restore(S), O <- getval(n, N), print(N).",
+                   "main."
+                 ],
+                 Directory,
+                 ( run_prolog(['-g', Save, '-g', halt, 'program.pl'], [cwd(Directory)], _),
+                   run_state(Directory, [state], Status, Output)
+                 )),
+    answers(Status-Output, true, [exit(0)-"3"]).
+test(a_qlf_file_keeps_its_snapshots) :-
     program(Lines),
     with_program(Lines, Directory,
                  ( run_prolog(['-g', 'qcompile(program)', '-t', halt], [cwd(Directory)], ""),

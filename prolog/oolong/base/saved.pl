@@ -1,4 +1,5 @@
 :- module(oolong_saved, []).
+:- autoload(library(occurs), [sub_term/2]).
 :- autoload(library(prolog_wrap), [wrap_predicate/4]).
 
 /** <module> Blobs in a saved program
@@ -8,22 +9,44 @@ SWI-Prolog crashes on a clause with a blob whose type it does not know yet.
 So a program that has such blobs gets a directive that registers their
 types. It stands after the module `system`, and may use nothing else, which
 leaves little but the predicates that are written in C.
-qsave_program/2 has no hook there, hence the wrapper.
+What in `system` holds a blob, as an initialization goal may, is saved later.
+qsave_program/2 has no hook there, hence the wrappers.
 */
 
 :- initialization(prepare, prepare_state).
-:- public before_module/1.
+:- public save_or_postpone/2, starting/1.
+:- thread_local postponed/1.
 
 prepare :-
-    wrap_predicate(qsave:save_module(Module, _), oolong, Save,
-                   ( oolong_saved:before_module(Module), Save )).
+    retractall(postponed(_)),
+    wrap_predicate(qsave:save_predicate(Head, _), oolong, Save, oolong_saved:save_or_postpone(Head, Save)),
+    wrap_predicate(qsave:save_unknown(Module), oolong, Start, ( oolong_saved:starting(Module), Start )).
 
-before_module(Module) :-
+save_or_postpone(Head, Save) :-
+    (   Head = system:_,
+        holds_blob(Head)
+    ->  assertz(postponed(Save))
+    ;   call(Save)
+    ).
+
+holds_blob(Head) :-
+    once(( predicate_property(Head, dynamic) ; predicate_property(Head, multifile) )),
+    \+ \+ ( catch(clause(Head, Body), error(_, _), fail),
+            sub_term(Part, Head-Body),
+            blob(Part, Type),
+            is_ours(Type)
+          ).
+
+is_ours(Type) :-
+    sub_atom(Type, 0, _, _, oolong_).
+
+starting(Module) :-
     (   Module == user,
         current_blob(_, Type),
-        sub_atom(Type, 0, _, _, oolong_)
+        is_ours(Type)
     ->  registration(Goal),
-        '$add_directive_wic'(system:Goal)
+        '$add_directive_wic'(system:Goal),
+        forall(retract(postponed(Save)), ignore(Save))
     ;   true
     ).
 
