@@ -115,7 +115,7 @@ edge(2, 3).
 edge(3, 1).
 edge(3, 4).
 
-:- table path/3, even/1, odd/1, shortest(_, min).
+:- table path/3, even/1, odd/1, shortest(_, min), same/2.
 
 path(_, X, Y) :- edge(X, Y).
 path(Way, X, Y) :- extend(Way, path(Way, X, Z), edge(Z, Y)).
@@ -151,6 +151,12 @@ odd(N) :- p(1) =>> ( even(M), once(p(K)) ), N is M+K.
 shortest(1, 0).
 shortest(Y, N) :- p(10) =>> ( shortest(X, M), edge(X, Y), p(K) ), N is M+K.
 
+same(X, X).
+
+tables_take_constraints :-
+    dif(X, 0),
+    catch(same(X, _), error(type_error(_, _), _), fail).
+
 paths(Way, Sorted) :-
     abolish_all_tables,
     findall(Y, path(Way, 1, Y), Found),
@@ -169,8 +175,11 @@ test(nor_under_a_quantifier_that_guards_the_world) :-
     answers(Ys, paths(quantified_over_the_world, Ys), [[1, 2, 3, 4]]),
     world_hash(Hash),
     \+ attvar(V).
-test(a_guarded_variable_in_a_tabled_call_is_an_error_with_the_cure) :-
-    catch(all(_, even(_)), Error, true),
+test(a_guarded_variable_in_a_tabled_call_keeps_its_guard, condition(tables_take_constraints)) :-
+    \+ all(C, same(C, _)),
+    answers(X, all(_, same(1, X)), [1]).
+test(or_is_an_error_with_the_cure, condition(\+ tables_take_constraints)) :-
+    catch(all(_, same(1, _)), Error, true),
     messages_of(print_message(error, Error), [message(error, _, Text)]),
     contains(Text, "Give it a new variable by some/2").
 test(nor_in_mutual_recursion_or_with_modes) :-
