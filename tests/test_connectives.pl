@@ -154,8 +154,8 @@ shortest(Y, N) :- p(10) =>> ( shortest(X, M), edge(X, Y), p(K) ), N is M+K.
 same(X, X).
 
 tables_take_constraints :-
-    dif(X, 0),
-    catch(same(X, _), error(type_error(_, _), _), fail).
+    freeze(X, true),
+    catch(same(X, _), error(type_error(free_of_attvar, _), _), fail).
 
 paths(Way, Sorted) :-
     abolish_all_tables,
