@@ -10,7 +10,15 @@
 :- class(#filler, [attributes([n=0, v])]).
 :- class(#probe, [attributes([n:integer=0, v=none])]).
 :- class(#odd_probe, [extends([#probe]), condition(( self <- getval(n, N), N mod 2 =:= 1 ))]).
+:- assumable(ticket/1).
 :- public row/1.
+
+#probe :: count(N) :-
+    self <- getval(n, N).
+
+:- unit(#coast).
+port(hull).
+:- end_unit.
 
 row(row(costs, "Cost", ns, Sides, Targets)) :-
     findall(Case, case(Case, _, _, _), Cases),
@@ -24,7 +32,13 @@ cost(Case, Units, Scale, Time) :-
     Size is Units*Scale,
     case(Case, Setup, Work, Count),
     #probe <- new(O, []),
-    call(Setup, O, Size),
+    (   Setup == context
+    ->  with_tickets(Size, timed(Count, call(Work, O, Count), Time))
+    ;   call(Setup, O, Size),
+        timed_work(Work, Count, O, Size, Time)
+    ).
+
+timed_work(Work, Count, O, Size, Time) :-
     (   Count == size
     ->  timed(Size, call(Work, O, Size), Time)
     ;   timed(Count, call(Work, O, Count), Time)
@@ -32,29 +46,51 @@ cost(Case, Units, Scale, Time) :-
 
 % case(Name, Setup, Work, Count): Work does Count operations after Setup.
 case(write, crowd, each(write), 5000).
+case(occurs_check, checked, each(write), 5000).
+case(retire, crowd, each(retire), 500).
+case(message, crowd, each(message), 5000).
 case(dated_read, history, each(dated_read), 5000).
+case(versions, history, each(versions), 1000).
 case(class, moves, each(class), 2000).
 case(new, crowd, each(new), 5000).
 case(classify, moves, each(classify), 300).
+case(whole_instance, history, each(whole_instance), 200).
 case(instances, inactive, each(instances), 2000).
+case(past_instances, indexed, each(past_instances), 1000).
 case(view, history, each(view), 2000).
 case(snapshot, taken(history), each(snapshot), 2000).
 case(unset, taken(crowd), each(snapshot), 2000).
 case(overwritten, taken(overwritten), each(snapshot), 2000).
 case(branch, first_branch, branches, 2000).
+case(past_snapshot, first_past, each(past_snapshot), 2000).
+case(restore, taken(compounds), each(restore), 2000).
 case(request, nothing, requests(integer), size).
 case(compound_request, nothing, requests(compound), size).
 case(diff, two_sides(true), each(diff), 1000).
 case(diff_across_forget, two_sides(world_forget), each(diff), 1000).
-case(search, taken(crowd), search, 2000).
+case(dot, two_sides(true), each(dot), 100).
+case(search, taken(crowd), search([]), 2000).
+case(best_search, taken(crowd), best_search, 2000).
 case(minimize, taken(crowd), minimize, 2000).
 case(all, compounds, each(all), 2000).
+case(assume, context, each(assume), 2000).
+case(value_object, crowd, each(value_object), 2000).
+case(unit, crowd, each(unit), 200).
 case(forget, compounds, whole(forget), size).
 case(term, compounds, whole(term), size).
 case(file, compounds, whole(file), size).
 
 :- public nothing/2, crowd/2, history/2, moves/2, inactive/2, overwritten/2, compounds/2, taken/3,
-          first_branch/2, two_sides/3, each/3, branches/2, requests/3, search/2, minimize/2, whole/3.
+          checked/2, indexed/2, first_past/2, first_branch/2, two_sides/3, each/3, branches/2, requests/3,
+          search/3, best_search/2, minimize/2, whole/3.
+:- meta_predicate with_tickets(+, 0).
+
+with_tickets(Count, Goal) :-
+    (   Count =:= 0
+    ->  call(Goal)
+    ;   Less is Count-1,
+        ticket(Count) =>> with_tickets(Less, Goal)
+    ).
 
 nothing(_, _).
 
@@ -64,6 +100,15 @@ crowd(O, Size) :-
 history(O, Size) :-
     each(write, O, Size),
     O <- getval(n, _, 1).
+
+% The flag is this thread's.
+checked(O, Size) :-
+    set_prolog_flag(occurs_check, true),
+    history(O, Size).
+
+indexed(O, Size) :-
+    crowd(O, Size),
+    operation(instances, O, 0).
 
 moves(O, Size) :-
     each(classify, O, Size).
@@ -86,6 +131,10 @@ taken(Setup, O, Size) :-
 first_branch(O, Size) :-
     compounds(O, Size),
     branches(O, 1).
+
+first_past(O, Size) :-
+    history(O, Size),
+    operation(past_snapshot, O, 0).
 
 % The first diff across a forgetting costs what the forgetting did.
 two_sides(Between, O, Size) :-
@@ -110,6 +159,17 @@ operation(write, O, N) :-
 operation(dated_read, O, N) :-
     Date is N*7919 mod 1000,
     O <- getval(n, _, Date).
+operation(versions, O, _) :-
+    findall(N, O <- getv(n, N, 2), [0, _, _]).
+operation(retire, _, N) :-
+    #probe <- new(Gone, []),
+    Gone <- (delete(v), setmethod(age, value(N)), deactivate).
+operation(message, O, _) :-
+    O <- count(0).
+operation(whole_instance, O, _) :-
+    with_output_to(string(_), O <- display),
+    #probe <- new(Twin, [n := 1]),
+    unify_objects(O, Twin).
 operation(class, O, _) :-
     O <- getval(class, #odd_probe).
 operation(new, _, _) :-
@@ -123,6 +183,30 @@ operation(deactivate, _, _) :-
     Gone <- deactivate.
 operation(instances, O, _) :-
     findall(Found, #probe <- instance(Found), [O]).
+operation(past_instances, O, _) :-
+    world_at(0, operation(instances, O, 0)).
+operation(past_snapshot, _, _) :-
+    world_date(Now),
+    Then is Now-1,
+    world_at(Then, ( world_snapshot(_), world_hash(_) )).
+operation(restore, O, N) :-
+    world_snapshot(Before),
+    O <- setval(n, N),
+    world_restore(Before),
+    O <- getval(n, 0).
+operation(dot, _, _) :-
+    b_getval(sides, Before-After),
+    with_output_to(string(_), world_dot([Before, After], current_output)).
+operation(assume, _, _) :-
+    ticket(last) -<> ticket(last).
+operation(value_object, _, N) :-
+    make_object([x-value(0)], Made),
+    ext(Made, y, value(0), Wider),
+    over(Wider, x, value(N), Moved),
+    send(Moved, x, N).
+operation(unit, _, _) :-
+    #coast <- port(hull),
+    unit_model([#coast], [_]).
 operation(view, O, _) :-
     world_date(Now),
     Then is Now-1,
@@ -157,9 +241,12 @@ request(Kind, O, N) :-
     world_snapshot(After),
     nb_setval(latest, After).
 
-search(O, Count) :-
-    world_search(up(O), O <- getval(n, Count), Path, []),
+search(Options, O, Count) :-
+    world_search(up(O), O <- getval(n, Count), Path, Options),
     length(Path, Count).
+
+best_search(O, Count) :-
+    search([strategy(astar(=(0))), cost(atom_length), key(getval(O, n))], O, Count).
 
 up(O, up) :-
     O <- getval(n, Old),

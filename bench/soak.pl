@@ -6,11 +6,12 @@
 /** <module> `make soak`: long runs in bounded memory
 
 The figure is the peak resident size of this process so far, as Linux reports it.
+The run fails if that reaches 200 MB.
 */
 
 :- class(#meter, [attributes([n:integer=0])]).
 
-%!  main is det.
+%!  main is semidet.
 
 main :-
     #meter <- new(O, []),
@@ -34,4 +35,5 @@ report(Work) :-
     once(nextto("VmHWM:", Kilobytes, Words)),
     number_string(Peak, Kilobytes),
     Megabytes is Peak*1024/1.0e6,
-    format("~w: ~0f MB at the peak~n", [Work, Megabytes]).
+    format("~w: ~0f MB at the peak~n", [Work, Megabytes]),
+    Megabytes < 200.
