@@ -61,7 +61,7 @@ case(view, history, each(view), 2000).
 case(snapshot, taken(history), each(snapshot), 2000).
 case(unset, taken(crowd), each(snapshot), 2000).
 case(overwritten, taken(overwritten), each(snapshot), 2000).
-case(branch, first_branch, branches, 2000).
+case(branch, first_branch, branches, 1600).
 case(past_snapshot, first_past, each(past_snapshot), 2000).
 case(restore, taken(compounds), each(restore), 2000).
 case(request, nothing, requests(integer), size).
@@ -223,8 +223,15 @@ operation(diff, O, _) :-
 operation(all, O, _) :-
     all(C, ( O <- getval(v, V), V \== C )).
 
+% A branch pays for the last few compounds, so their number is made to vary.
 branches(O, Count) :-
-    forall(between(1, Count, N), operation(snapshot, O, N)).
+    (   Count =< 0
+    ->  true
+    ;   operation(compound, O, Count),
+        forall(between(1, 50, N), operation(snapshot, O, N)),
+        Less is Count-50,
+        branches(O, Less)
+    ).
 
 requests(Kind, O, Count) :-
     world_snapshot(First),

@@ -1,7 +1,8 @@
 //! Checking, soon after they are written, which terms are ground. The core's `claims` says why.
 //!
-//! A check is one walk by the host over a batch of terms. Batches are small while checks are cheap
-//! and their claims last, and grow otherwise. That decides only what later work costs.
+//! A check is one walk by the host over a batch of terms. A batch walks what its terms share once,
+//! so batches grow while checks are slow and growing helps, or while their claims are undone. Else
+//! they are small, since each branch pays for the last. That decides only what later work costs.
 
 use crate::host::{Res, Term};
 use crate::terms::names::tuple;
@@ -29,10 +30,11 @@ pub struct Checks {
     batch: u32,
     left: u32,
     count: u32,
-    /// The terms that the last check covered, when it ended, and whether it was slow.
+    /// The terms that the last check covered, and when it ended.
     covered: u32,
     ended: Option<Instant>,
-    was_slow: bool,
+    /// What it took and what its batch was, if the batch grew for that.
+    slow: Option<(Duration, u32)>,
 }
 
 impl Checks {
@@ -55,16 +57,20 @@ impl Checks {
         let (took, interval) = (now - started, now - self.ended.unwrap_or(started));
         let is_slow = took > SLOW * (terms + BATCH) && 4 * took > interval;
         let doubled = self.batch.saturating_mul(2);
-        // One slow check may be the scheduler's doing.
-        let batch = match (is_slow, self.was_slow) {
-            (true, true) => doubled.max((took.as_nanos() / ALLOWANCE).min(1 << 30) as u32),
-            (true, false) => doubled,
-            _ if first < self.covered && self.batch < BATCH_IF_UNDONE => doubled,
-            _ => self.batch / 2,
+        let this = Some((took, self.batch.max(1)));
+        let (batch, slow) = match (is_slow, self.slow) {
+            (true, None) => (doubled, this),
+            (true, Some((before, fewer))) if 4 * took * fewer < 3 * before * self.batch => {
+                // One slow check may be the scheduler's doing.
+                (doubled.max((took.min(before).as_nanos() / ALLOWANCE).min(1 << 30) as u32), this)
+            }
+            (true, Some(_)) => (0, None),
+            _ if first < self.covered && self.batch < BATCH_IF_UNDONE => (doubled, None),
+            _ => (self.batch / 2, None),
         };
         let (batch, count) = (batch.max(self.fewest()), self.count.saturating_add(1));
         let (covered, ended) = (first + terms, Some(now));
-        *self = Checks { batch, left: batch, count, covered, ended, was_slow: is_slow };
+        *self = Checks { batch, left: batch, count, covered, ended, slow };
     }
 }
 
