@@ -77,6 +77,12 @@ impl Cells {
         cell % WIDE == SMALL
     }
 
+    /// Whether this cell is among the first few of a leaf. Not every step asks, so one could be missed.
+    #[inline]
+    pub fn is_early_in_leaf(cell: u32) -> bool {
+        cell % WIDE / 8 == SMALL / 8
+    }
+
     /// Whether Prolog's occurs check is on, and walks these cells.
     #[cold]
     pub fn needs_veil(root: Term) -> bool {

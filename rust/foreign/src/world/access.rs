@@ -138,6 +138,6 @@ impl Session<'_> {
     #[inline(always)]
     pub fn may_write_after(&self, steps: u32) -> bool {
         let needs_prolog = || is_over_limit() || Cells::needs_veil(self.root());
-        !(self.view().closed || Cells::starts_leaf(self.steps() + steps) && needs_prolog())
+        !(self.view().closed || Cells::is_early_in_leaf(self.steps() + steps) && needs_prolog())
     }
 }
