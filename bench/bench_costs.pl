@@ -38,7 +38,9 @@ cost(Case, Units, Scale, Time) :-
         timed_work(Work, Count, O, Size, Time)
     ).
 
+% A collection that the setup has made due is no cost of the work.
 timed_work(Work, Count, O, Size, Time) :-
+    oolong_current:make_room,
     (   Count == size
     ->  timed(Size, call(Work, O, Size), Time)
     ;   timed(Count, call(Work, O, Count), Time)
