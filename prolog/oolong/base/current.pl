@@ -2,6 +2,7 @@
           [ current_world/1,
             set_current_world/1,
             open_world/3,
+            spend_token/1,
             make_room/0,
             untraced/1
           ]).
@@ -60,8 +61,11 @@ open_world(Culprit, World, Now) :-
     ;   permission_error(modify, closed_world, Culprit)
     ).
 
-% A method calls the methods of its receiver's class directly for as long as
-% the token that the world had at its start is unbound.
+%!  spend_token(+World) is det.
+%
+%   A method calls the methods of its receiver's class directly for as long as
+%   the token that the world had at its start is unbound.
+
 spend_token(World) :-
     arg(2, World, value('$oolong altered')),
     setarg(2, World, value(_)).

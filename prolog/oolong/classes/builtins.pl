@@ -17,7 +17,7 @@
 They come after all declared methods, so any class can override them.
 */
 
-:- public new/4, set/4, set/5, get/4, get/5, set_and_classify/5, display_instance/1.
+:- public new/4, set/4, set/5, get/4, get/5, set_and_classify/5, deactivate/1, display_instance/1.
 
 %!  builtin(?Side:oneof([class,instance]), ?Message, ?Mode, ?Self, -Goal) is nondet.
 %
@@ -37,7 +37,7 @@ builtin(instance, getval(A, V, Date), Mode, Self, get(Mode, Self, A, V, Date)).
 builtin(instance, getv(A, V), Mode, Self, at_any_depth(get_version(Mode, Self, A, V, _))).
 builtin(instance, getv(A, V, Date), Mode, Self, at_any_depth(get_version(Mode, Self, A, V, Date))).
 builtin(instance, delete(A), Mode, Self, set(Mode, Self, A, _)).
-builtin(instance, deactivate, _, Self, at_any_depth(deactivate_instance(Self))).
+builtin(instance, deactivate, _, Self, deactivate(Self)).
 builtin(instance, setmethod(Label, Def), _, Self, at_any_depth(set_method(Self, Label, Def))).
 builtin(instance, display, _, Self, display_instance(Self)).
 
@@ -88,6 +88,14 @@ get(Mode, Instance, Attribute, Value, Date) :-
     (   var(Slow)
     ->  true
     ;   at_any_depth(get_value(Mode, Instance, Attribute, Value, Date))
+    ).
+
+deactivate(Instance) :-
+    b_getval('$oolong_world', World),
+    quick_deactivate(World, Instance, Slow),
+    (   var(Slow)
+    ->  spend_token(World)
+    ;   at_any_depth(deactivate_instance(Instance))
     ).
 
 set_and_classify(Mode, Instance, Attribute, Value, Date) :-

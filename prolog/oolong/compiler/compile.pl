@@ -67,7 +67,7 @@ compiled_body(Job, Before, After, Body0, Body) :-
     ;   Body = Body0
     ).
 
-is_tuned(run(_, _, _, _, _, _)).
+is_tuned(run(_, _, _, _, _)).
 is_tuned(direct(_, _, _)).
 is_tuned(take(_, _, _, _, _)).
 is_tuned(object(_, _, _)).

@@ -1,7 +1,8 @@
 :- module(oolong_emit,
           [ emitted/3,
             is_scaffolding/1,
-            is_self_send/1
+            is_choice/1,
+            is_marker/1
           ]).
 :- use_module('../base/clauses').
 :- use_module(goals).
@@ -47,20 +48,22 @@ node_code(fetch(Held, World), _, Code) :-
     ;   Code = Fetch
     ).
 node_code(fetch_context(Context), _, b_getval('$oolong_context', Context)).
-node_code(run(Steps, Plan, World, Hints, Found, Goals), Module, Code) :-
+node_code(run(Key, Plan, World, Hints, Found), Module, oolong_native:Run) :-
     convlist(wanted_place, Found, Places),
-    run_call(Plan, Module, Hints, Places, Text, Arguments, Place),
-    Run =.. [run, World, Text, Key|Arguments],
-    (   last(Steps, send(Receiver, Message))
-    ->  with_arguments(Message, [Receiver, World, Place], Longer),
-        Longer =.. [_|All],
-        Method =.. [method, Key|All],
-        Next = oolong_methods:Method
-    ;   Next = true
-    ),
+    run_call(Plan, Module, Hints, Places, Text, Arguments),
+    Run =.. [run, World, Text, Key|Arguments].
+node_code(part(Guard, Goals0, Send, World), _, ( Test -> Written ; Next )) :-
+    guard(Guard, Key, Test, Goals, Goals0),
     maplist(goal_node, Goals, Nodes),
     tree_goal(all(Nodes), Written),
-    Code = ( oolong_native:Run, ( var(Key) -> Written ; Next ) ).
+    (   Send = send(Receiver, Message, Place)
+    ->  with_arguments(Message, [Receiver, World, Place], Longer),
+        Longer =.. [_|Arguments],
+        Method =.. [method, Key|Arguments],
+        Next = oolong_methods:Method
+    ;   Next = true
+    ).
+node_code(took(Flag), _, Flag == '$oolong took').
 node_code(direct(Token, Goal, Written), _, ( Token == '$oolong altered' -> Written ; Goal )).
 node_code(take(Context, Name, Goal, Next, Used), _, Code) :-
     arg(1, Goal, Argument),
@@ -92,6 +95,11 @@ node_code(object(build(Native, Closed, Result), IsNew, Written), _, Code) :-
     ),
     Code = ( Attempt, ( var(Built) -> Written ; Next ) ).
 
+% The tracer can tell a test from the user's own only right after its run, or by its constant.
+guard(only(Key), Key, var(Key)) --> [].
+guard(opening(Key), Key, var(Key)) --> [Key = '$oolong declined'].
+guard(later(Key), Key, Key == '$oolong declined') --> [].
+
 wanted_place(place(Variable, _, Place, Used), Variable-Place) :-
     Used == true.
 
@@ -100,11 +108,11 @@ goal_node(Goal, goal(Goal)).
 closed_node(Term, goal(oolong_native:is_closed(Term))).
 
 %!  is_scaffolding(@Tree) is semidet.
-%!  is_self_send(@Tree) is semidet.
+%!  is_choice(@Tree) is semidet.
 %
 %   For the debugger, which has only compiled clauses to go by. The
-%   control_tree/2 of a goal in one is a fetch or a call of the core, or is the
-%   choice between a message to `self` as it was written and as it is linked.
+%   control_tree/2 of a goal in one is a fetch or a call of the core, or is a
+%   choice between written and tuned goals that does not follow such a call.
 
 is_scaffolding(goal(Goal)) :-
     subsumes_term(oolong_native:_, Goal),
@@ -118,8 +126,17 @@ is_scaffolding(if(->, If, Then, _)) :-
     ( is_scaffolding(Then) ; is_test_of(If, '$oolong no world') ),
     !.
 
-is_self_send(if(->, If, _, _)) :-
-    is_test_of(If, '$oolong altered').
+is_choice(if(->, If, _, _)) :-
+    ( is_test_of(If, '$oolong altered') ; is_test_of(If, '$oolong declined') ),
+    !.
+
+%!  is_marker(@Term) is semidet.
+%
+%   Term is a constant that only compiled code tests for.
+
+is_marker(Term) :-
+    atom(Term),
+    memberchk(Term, ['$oolong altered', '$oolong no world', '$oolong declined', '$oolong took']).
 
 is_test_of(goal(Goal), Constant) :-
     subsumes_term(_ == Constant, Goal).

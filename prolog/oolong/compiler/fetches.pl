@@ -3,7 +3,7 @@
           ]).
 :- use_module(goals).
 :- use_module(job).
-:- use_module(plans).
+:- use_module(steps).
 :- use_module(library(apply)).
 :- use_module(library(lists)).
 :- set_prolog_flag(generate_debug_info, false).
@@ -27,7 +27,7 @@ core checks, so it is good anywhere.
 %!  fetched(+Job, +Tree0, -Tree) is det.
 %
 %   Adds fetch(From, World) and fetch_context(Context), and gives run/3,
-%   direct/2 and take/2 what they need.
+%   part/3, direct/2 and take/2 what they need.
 
 fetched(Job, Tree0, Tree) :-
     (   job_receiver(Job, receiver(Self, World, Place, _, _))
@@ -72,8 +72,12 @@ node(if(Arrow, If0, Then0, Else0), Job, all([Fetch, if(Arrow, If, Then, Else)]),
     ;   follow(Job, Else0, Else, Start, Right),
         joined(Start, Left, Right, Known)
     ).
-node(run(Steps, Plan, Written), _, all([Fetch, Run]), Known0, Known) :-
-    Run = run(Steps, Plan, World, Hints, Found, Written),
+node(took(Flag), _, took(Flag), Known, Known).
+node(part(Key, Written, Send), _, part(Key, Written, Send, World), Known0, Known) :-
+    arg(1, Known0, world(World)),
+    ( Send == none -> Known = Known0 ; after_prolog(Known0, Known) ).
+node(run(Key, Steps, Plan), _, all([Fetch, Run]), Known0, known(Held, Context, Places)) :-
+    Run = run(Key, Plan, World, Hints, Found),
     with_world(Fetch, World, Known0, known(Held, Context, Places0)),
     maplist(step_instances, Steps, UsedLists, FoundLists),
     maplist(append, [UsedLists, FoundLists], [Used, Learnt]),
@@ -82,11 +86,7 @@ node(run(Steps, Plan, Written), _, all([Fetch, Run]), Known0, Known) :-
     foldl(learn, Learnt, Places0, Places),
     append(Found, Older, Places),
     Older == Places0,
-    !,
-    (   last(Steps, send(_, _))
-    ->  Known = known(none, none, Places)
-    ;   Known = known(Held, Context, Places)
-    ).
+    !.
 node(direct(link(Goal, World, Place, Token), Written), Job, direct(Token, Goal, Written), Known0, Known) :-
     job_receiver(Job, receiver(_, _, Place, Token, _)),
     arg(1, Known0, Held),
@@ -101,12 +101,15 @@ node(take(Name, Goal), _, all([Fetch, take(Context, Name, Goal, Next, Used)]),
 
 % What a branch fetches is lost when it fails, so it is fetched before the choice.
 fetch_ahead(Tree, Fetch, Known0, Known) :-
-    (   ( Tree = all([First|_]) -> true ; First = Tree ),
-        First = run(_, _, _)
+    (   starts_with_run(Tree)
     ->  with_world(Fetch, _, Known0, Known)
     ;   Fetch = all([]),
         Known = Known0
     ).
+
+starts_with_run(run(_, _, _)).
+starts_with_run(all([First|_])) :-
+    starts_with_run(First).
 
 with_world(Fetch, World, known(Held, Context, Places), known(world(World), Context, Places)) :-
     (   Held = world(World)

@@ -10,8 +10,8 @@
 :- use_module('../resources/assumable').
 :- use_module(goals).
 :- use_module(job).
-:- use_module(plans).
 :- use_module(prelift).
+:- use_module(steps).
 :- use_module(library(apply)).
 :- use_module(library(lists)).
 :- set_prolog_flag(generate_debug_info, false).
@@ -21,7 +21,7 @@
 A leaf that the compiler can do something with becomes one of these. Each
 keeps the goal as it was Written, which is what runs whenever the core declines.
 
-  | step(Step, Written)       | It can be part of a run: see plans.pl |
+  | step(Step, Written)       | It can be part of a run: see steps.pl |
   | direct(Link, Written)     | A message to `self` whose method the linker knows |
   | object(Operation, Written) | A goal on a value object |
   | take(Name, Written)       | A goal of a sealed assumable predicate |

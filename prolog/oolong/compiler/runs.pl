@@ -5,6 +5,7 @@
 :- use_module(goals).
 :- use_module(job).
 :- use_module(plans).
+:- use_module(steps).
 :- use_module(library(apply)).
 :- use_module(library(lists)).
 :- set_prolog_flag(generate_debug_info, false).
@@ -14,7 +15,9 @@
 This pass knows what comes before and after each goal, and so which of its
 variables are new, and which are seen again. It makes these nodes:
 
-  | run(Steps, Plan, Written) | One call of the core |
+  | run(Key, Steps, Plan) | One call of the core, which binds Key unless it declines |
+  | part(Guard, Written, Send) | Goals that a run stands for, and the message that ends them, or `none`. Guard is only(Key), opening(Key) or later(Key) |
+  | took(Flag) | The condition that a run, or the part before this, has decided |
   | object(Operation, IsNew, Written) | IsNew says that the result is a new variable |
   | auxiliary(Variables, Goal) | In a meta-argument: a goal to get a clause of its own |
 
@@ -35,9 +38,11 @@ gathered(Job, Before, After, Tree0, Tree) :-
 node(all(Trees0), Job, Before, After, all(Trees)) :-
     sequence(Trees0, Job, Before, After, Trees).
 node(step(Step, Written), Job, Before, After, Tree) :-
-    sequence([step(Step, Written)], Job, Before, After, [Tree]).
+    node(all([step(Step, Written)]), Job, Before, After, Tree).
 node(either(A0, B0), Job, Before, After, either(A, B)) :-
     maplist(gathered(Job, Before, After), [A0, B0], [A, B]).
+node(if(->, If, Then, Else), Job, Before, After, all(Trees)) :-
+    sequence_run([if(->, If, Then, Else)], Job, Before, After, Trees, []).
 node(if(Arrow, If0, Then0, Else0), Job, Before, After, if(Arrow, If, Then, Else)) :-
     gathered(Job, Before, Then0-After, If0, If),
     gathered(Job, Before-If0, After, Then0, Then),
@@ -59,79 +64,163 @@ node(meta(Name, Arguments0), Job, Before, After, meta(Name, Arguments)) :-
     auxiliaries(Arguments0, Before-After, Arguments).
 
 sequence([], _, _, _, []).
-sequence([Tree0|Trees0], Job, Before, After, [Tree|Trees]) :-
-    (   Tree0 = step(Step, Written)
-    ->  (   \+ step_role(Step, arithmetic),
-            longest_run([Tree0|Trees0], Most),
-            between(1, Most, Shorter),
-            Length is Most+1-Shorter,
-            length(Nodes, Length),
-            append(Nodes, Rest, [Tree0|Trees0]),
-            run(Nodes, Before, Rest-After, Tree)
-        ->  true
-        ;   ( step_role(Step, arithmetic) -> Tree = inert(Written) ; Tree = goal(Written) ),
-            Nodes-Rest = Tree0-Trees0
-        )
-    ;   gathered(Job, Before, Trees0-After, Tree0, Tree),
-        Nodes-Rest = Tree0-Trees0
+sequence([Tree0|Trees0], Job, Before, After, Trees) :-
+    (   sequence_run([Tree0|Trees0], Job, Before, After, Made, Rest)
+    ->  true
+    ;   (   Tree0 = step(Step, Written)
+        ->  ( step_role(Step, arithmetic) -> Made = [inert(Written)] ; Made = [goal(Written)] )
+        ;   Made = [Tree],
+            gathered(Job, Before, Trees0-After, Tree0, Tree)
+        ),
+        Rest = Trees0
     ),
-    term_variables(Before-Nodes, Seen),
-    sequence(Rest, Job, Seen, After, Trees).
+    once(( append(Done, Left, [Tree0|Trees0]), same_term(Left, Rest) )),
+    term_variables(Before-Done, Seen),
+    append(Made, Later, Trees),
+    sequence(Rest, Job, Seen, After, Later).
 
-% Arithmetic at the end of a run joins it only if it brings no new input.
-longest_run(Nodes, Length) :-
-    longest_run(Nodes, [], 0, 0, Length).
+% A run at the start of Nodes: the largest that has registers enough.
+sequence_run(Nodes, Job, Before, After, [run(Key, Steps, Plan)|Trees], Rest) :-
+    starts_run(Nodes),
+    member(Room, [room(24, 4), room(12, 2), room(12, 1), room(12, 0), room(4, 0), room(1, 0)]),
+    phrase(stretch(Nodes, Room, Key, around(Before, [], After), Stretch, Trees, Rest), Remainders),
+    stretch_steps(Stretch, Steps),
+    \+ forall(member(Step, Steps), step_role(Step, arithmetic)),
+    run_plan(Stretch, Before, Plan),
+    !,
+    maplist(remainder(Job), Remainders).
 
-longest_run(Nodes, Seen, Count, Best0, Best) :-
-    (   Nodes = [step(Step, _)|Rest],
-        Count < 24,
-        \+ ( Step = get_at(_, _, _, _), Count > 0 )
-    ->  Next is Count+1,
-        step_role(Step, Role),
-        (   Role == last
-        ->  Best = Next
-        ;   (   Role == arithmetic,
-                ( Step = is(_, Inputs) -> true ; Inputs = Step ),
-                \+ ( Best0 == Count, new_variables(Seen, Inputs, []) )
-            ->  Best1 = Best0
-            ;   Best1 = Next
-            ),
-            longest_run(Rest, Seen-Step, Next, Best1, Best)
-        )
-    ;   Best = Best0
+starts_run([step(Step, _)|_]) :-
+    \+ step_role(Step, arithmetic).
+starts_run([if(->, If, _, _)|_]) :-
+    once(( subtree(If, step(Step, _)), step_role(Step, access) )).
+
+remainder(Job, remainder(Nodes, Before, After, Trees)) :-
+    sequence(Nodes, Job, Before, After, Trees).
+
+% The steps at the start of Nodes, and an if-then-else after them whose condition the core can
+% decide. What its branches do not give the run is left in the list of remainders.
+stretch(Nodes, room(Most, Forks), Key, around(Before, Seen0, After), stretch(Steps, End), Trees, Rest) -->
+    { leading_steps(Nodes, Most, Seen0, All, Left) },
+    (   { Forks > 0,
+          \+ ( last(All, step(Last, _)), step_role(Last, last) ),
+          Left = [if(->, If, Then, Else)|Rest],
+          Else \== none,
+          Seen = Seen0-All,
+          condition(If, Before-Seen, Else, Condition),
+          ( has_access(If) ; leads_to_access(Then) ; leads_to_access(Else) )
+        }
+    ->  { maplist(step_parts, All, Steps, Goals),
+          tree_goal(written_step, If, Test),
+          append(Goals, [( Test -> Took = '$oolong took' ; Took \== '$oolong took' )], Written),
+          End = fork(Condition, Took, ThenStretch, ElseStretch),
+          ( Seen0 == [] -> Guard = opening(Key) ; Guard = later(Key) ),
+          Trees = [part(Guard, Written, none), if(->, took(Took), ThenTree, ElseTree)],
+          Fewer is Forks-1
+        },
+        branch(Then, room(Most, Fewer), Key, around(Before, Seen-If, Rest-After), ThenStretch, ThenTree),
+        branch(Else, room(Most, Fewer), Key, around(Before, Seen, Rest-After), ElseStretch, ElseTree)
+    ;   { worth_taking(All, Seen0, Count),
+          length(Taken, Count),
+          append(Taken, Rest, Nodes),
+          maplist(step_parts, Taken, Steps, Written),
+          End = exit(Rest-After, Place),
+          ( last(Steps, send(Receiver, Message)) -> Send = send(Receiver, Message, Place) ; Send = none ),
+          ( Seen0 == [] -> Guard = only(Key) ; Guard = later(Key) ),
+          ( Steps == [] -> Trees = [] ; Trees = [part(Guard, Written, Send)] )
+        }
     ).
 
-run(Nodes, Before, After, run(Steps, Plan, Written)) :-
-    maplist(step_parts, Nodes, Steps, Written),
-    new_variables(Before, Steps, Fresh),
-    seen_first(Steps, Fresh, [], Plain),
-    run_plan(Steps, Plain, After, Plan).
+branch(Tree, Room, Key, Around, Stretch, all([all(Start), all(Trees)])) -->
+    { conjuncts(Tree, Nodes) },
+    stretch(Nodes, Room, Key, Around, Stretch, Start, Rest),
+    { Around = around(Before, Seen, After),
+      once(( append(Done, Left, Nodes), same_term(Left, Rest) ))
+    },
+    [remainder(Rest, Before-Seen-Done, After, Trees)].
+
+conjuncts(Tree, Nodes) :-
+    ( Tree = all(Nodes) -> true ; Nodes = [Tree] ).
+
+has_access(Tree) :-
+    starts_run([if(->, Tree, _, _)]).
+
+leads_to_access(Tree) :-
+    conjuncts(Tree, Nodes),
+    leading_steps(Nodes, 24, [], Steps, Left),
+    (   member(step(Step, _), Steps),
+        \+ step_role(Step, arithmetic)
+    ;   Left = [if(->, _, Then, Else)|_],
+        ( leads_to_access(Then) ; leads_to_access(Else) )
+    ),
+    !.
+
+% A dated read cannot see what its own run is still to write.
+leading_steps(Nodes, Most, Seen, Steps, Rest) :-
+    (   Most > 0,
+        Nodes = [step(Step, Written)|Later],
+        \+ ( Step = get_at(_, _, _, _), Seen \== [] )
+    ->  Steps = [step(Step, Written)|More],
+        Fewer is Most-1,
+        ( step_role(Step, last) -> More-Rest = []-Later ; leading_steps(Later, Fewer, Seen-Step, More, Rest) )
+    ;   Steps-Rest = []-Nodes
+    ).
+
+% Arithmetic at the end of a run joins it only if it brings no new input.
+worth_taking(Nodes, Seen, Count) :-
+    foldl(worth_taking, Nodes, so_far(Seen, 0, 0), so_far(_, _, Count)).
+
+worth_taking(step(Step, _), so_far(Seen, Count, Best0), so_far(Seen-Step, Next, Best)) :-
+    Next is Count+1,
+    (   step_role(Step, arithmetic),
+        ( step_output(Step, _, Inputs) -> true ; Inputs = Step ),
+        \+ ( Best0 == Count, new_variables(Seen, Inputs, []) )
+    ->  Best = Best0
+    ;   Best = Next
+    ).
+
+% A condition writes nothing, and binds only new variables that the else-branch does not see.
+condition(If, Seen, Else, Condition) :-
+    test(If, Seen, Condition),
+    new_variables(Seen, If, Bound),
+    new_variables(Else, Bound, Unseen),
+    Unseen == Bound.
+
+test(step(Step, _), Seen, Step) :-
+    (   step_output(Step, Output, Inputs)
+    ->  Step \= get_at(_, _, _, _),
+        ( is_constant(Output) -> true ; var(Output), new_variables(Seen-Inputs, Output, [_]) )
+    ;   step_role(Step, arithmetic)
+    ).
+test(all(Trees), Seen, all(Tests)) :-
+    foldl(next_test, Trees, Tests, Seen, _).
+test(either(A, B), Seen, either(Left, Right)) :-
+    new_variables(Seen, A-B, []),
+    maplist(test_in(Seen), [A, B], [Left, Right]).
+
+next_test(Tree, Test, Seen, Seen-Tree) :-
+    test(Tree, Seen, Test).
+
+test_in(Seen, Tree, Test) :-
+    test(Tree, Seen, Test).
 
 step_parts(step(Step, Written), Step, Written).
 
-% A variable that is first seen inside a term, as in f(X), is no longer new when it is read into.
-seen_first([], _, _, []).
-seen_first([Step|Steps], Fresh, Seen, Plain) :-
-    (   (   Step = get(O, Att, V)
-        ->  Inputs = O-Att
-        ;   Step = get_at(O, Att, V, Date)
-        ->  Inputs = O-Att-Date
-        ;   Step = is(V, Inputs)
-        ),
-        var(V),
-        new_variables(Fresh, V, []),
-        new_variables(Seen-Inputs, V, [_])
-    ->  Plain = [V|Rest]
-    ;   Plain = Rest
-    ),
-    seen_first(Steps, Fresh, Seen-Step, Rest).
+written_step(step(_, Written), Written).
 
-% New are the variables of Term that Known does not have.
-new_variables(Known, Term, New) :-
-    term_variables(Known, Old),
-    term_variables(Old-Term, All),
-    append(Old, Found, All),
-    New = Found.
+stretch_steps(stretch(Own, End), Steps) :-
+    (   End = fork(Condition, _, Then, Else)
+    ->  condition_steps(Condition, Tests, []),
+        maplist(stretch_steps, [Then, Else], Branches),
+        append([Own, Tests|Branches], Steps)
+    ;   Steps = Own
+    ).
+
+condition_steps(Condition, Steps, Rest) :-
+    (   ( Condition = all(Parts) ; Condition = either(A, B), Parts = [A, B] )
+    ->  foldl(condition_steps, Parts, Steps, Rest)
+    ;   Steps = [Condition|Rest]
+    ).
 
 % These do nothing with a goal but call it. Another might print it, or keep it in a constraint.
 only_calls(Home, Name) :-

@@ -3,6 +3,7 @@
 :- use_module('../../base/syntax').
 :- use_module('../../classes/hierarchy').
 :- use_module('../../resources/assumable').
+:- use_module('../emit').
 :- use_module('../goals').
 :- use_module('../linking/answers').
 :- use_module(lines, []).
@@ -36,7 +37,12 @@ user:prolog_trace_interception(Port, Frame, _, Action) :-
     strip_module(user:Qualified, Module, Name/Arity),
     ( prolog_frame_attribute(Frame, parent, Parent) -> true ; Parent = none ),
     (   scaffolding(Module, Name/Arity, Frame, Parent, Treatment)
-    ->  ( Port == call -> Action = Treatment ; Action = continue )
+    ->  ( Port == call -> Action = Treatment ; Action = continue ),
+        ( Port == fail -> nb_setval('$oolong_declined', failed(Parent)) ; true )
+    ;   Port = redo(_),
+        nb_current('$oolong_declined', failed(Frame))
+    ->  nb_setval('$oolong_declined', []),
+        Action = continue
     ;   nb_setval('$oolong_declined', []),
         fail
     ).
@@ -59,10 +65,12 @@ scaffolding(_, b_getval/2, Frame, Parent, Treatment) :-
 scaffolding(_, Test/1, _, Parent, continue) :-
     ( Test == var ; Test == nonvar ),
     nb_current('$oolong_declined', Parent).
-scaffolding(_, (==)/2, Frame, _, ignore) :-
+scaffolding(_, Name/2, Frame, _, Treatment) :-
+    memberchk(Name, [=, ==, \==]),
     between(1, 2, N),
     prolog_frame_attribute(Frame, argument(N), Constant),
-    ( Constant == '$oolong altered' ; Constant == '$oolong no world' ).
+    is_marker(Constant),
+    ( memberchk(Constant, ['$oolong altered', '$oolong no world']) -> Treatment = ignore ; Treatment = continue ).
 
 % The clause of an assumable predicate fetches the context too, and needs it.
 is_tuned_frame(Frame) :-

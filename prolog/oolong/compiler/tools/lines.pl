@@ -73,7 +73,7 @@ laid_out(Goal, Layout, State0, State) :-
     ->  scaffolded(First, Rest, Layouts, State0, State),
         around(Layouts, Layout)
     ;   control_tree(Goal, Tree),
-        is_self_send(Tree)
+        is_choice(Tree)
     ->  choice(Goal, Layout, State0, State)
     ;   is_control(Goal)
     ->  Goal =.. [_|Parts],
@@ -137,6 +137,7 @@ first_leaf(Layout, From-To) :-
 
 leaf(Goal, Layout, search(Terms0, Last0), search(Terms, Last)) :-
     (   callable(Goal),
+        \+ ( compound(Goal), arg(_, Goal, Argument), is_marker(Argument) ),
         append(_, [Term-Found|Later], Terms0),
         is_source_of(Term, Goal)
     ->  Terms-Last = Later-Found,

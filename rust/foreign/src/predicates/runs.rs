@@ -2,10 +2,12 @@
 
 use crate::host::{define, Call, Functor, Res, Terms};
 use crate::predicates::instances::NEXT_NUMBER;
-use crate::terms::names::functor;
+use crate::terms::names::{atom, functor};
 use crate::world::plan::{Operand, Plan, Receiver, Register, Step, REGISTERS};
 use crate::world::run::Run;
 use crate::world::session::Session;
+use oolong_core::schema::STATUS;
+use oolong_core::Atom;
 use std::sync::LazyLock;
 
 pub fn install() {
@@ -13,6 +15,7 @@ pub fn install() {
         define(c"run", 3 + arguments as i32, run);
     }
     define(c"route", 5, route);
+    define(c"quick_deactivate", 3, deactivate);
 }
 
 /// `run(+World, +Plan, -Key, ?Argument...)`: Key stays unbound if the run declines.
@@ -55,4 +58,19 @@ fn route(call: &Call) -> Res {
     let Some(target) = session.target(receiver, selector) else { return Ok(()) };
     target.answer(&mut session, detail)?;
     key.answer_int(if target.route.wants_sender { -target.route.key } else { target.route.key })
+}
+
+/// `quick_deactivate(+World, @O, -Slow)`
+fn deactivate(call: &Call) -> Res {
+    static OFF: LazyLock<Atom> = LazyLock::new(|| atom("off"));
+    let [world, receiver, slow] = call.arguments();
+    let mut session = Session::enter(call, world)?;
+    let object = session.object(receiver);
+    let Some(object) = object.filter(|&object| session.may_write() && session.is_active(object))
+    else {
+        return slow.unify_nil();
+    };
+    let (off, date) = (session.begin_atom(*OFF)?, session.clock() + 1);
+    session.put(object, &STATUS, off, date);
+    Ok(())
 }

@@ -41,6 +41,7 @@ pub enum Receiver {
     Name(Atom),
 }
 
+#[repr(u8)]
 pub enum Step {
     Get(Receiver, Operand, Register),
     GetAt(Receiver, Operand, Operand, Register),
@@ -51,6 +52,10 @@ pub enum Step {
     /// Whether the two are identical.
     Same(bool, Operand, Operand),
     Unify(Operand, Operand),
+    /// Where to go on when a later step fails, if the run is not to fail.
+    OnFailure(Option<usize>),
+    Jump(usize),
+    Exit(Exit),
 }
 
 /// What follows the steps, which may be backed out of until then.
@@ -62,16 +67,19 @@ pub enum End {
     New(Receiver, Vec<(Atom, Operand)>, Register),
 }
 
-pub struct Plan {
-    pub module: Atom,
-    /// For each register, an argument that may hold the place of its instance.
-    pub hints: [Option<Register>; REGISTERS],
-    pub steps: Vec<Step>,
+pub struct Exit {
     pub end: End,
     /// Values that are unified with arguments at last.
     pub results: Vec<(Operand, Register)>,
     /// Registers whose places are left in arguments, if they came to be known.
     pub places: Vec<(Register, Register)>,
+}
+
+pub struct Plan {
+    pub module: Atom,
+    /// For each register, an argument that may hold the place of its instance.
+    pub hints: [Option<Register>; REGISTERS],
+    pub steps: Vec<Step>,
 }
 
 pub fn outcome(ordering: Ordering) -> usize {
@@ -80,14 +88,14 @@ pub fn outcome(ordering: Ordering) -> usize {
 
 impl Plan {
     pub fn of_one_step(step: Step, results: Vec<(Operand, Register)>) -> Plan {
-        let (hints, steps, places) = ([None; REGISTERS], vec![step], Vec::new());
-        Plan { module: Atom(0), hints, steps, end: End::Stop, results, places }
+        let exit = Step::Exit(Exit { end: End::Stop, results, places: Vec::new() });
+        Plan { module: Atom(0), hints: [None; REGISTERS], steps: vec![step, exit] }
     }
 
     pub fn read(text: &[u8]) -> Res<Plan> {
         let term = Term::new()?;
         term.put_read(text)?;
-        let [module, hints, steps, end, results, places] = term.args()?;
+        let [module, hints, steps] = term.args()?;
         let mut known = [None; REGISTERS];
         for (owner, hint) in pairs(hints, register, register)? {
             known[owner.index()] = Some(hint);
@@ -96,9 +104,6 @@ impl Plan {
             module: kept(module)?,
             hints: known,
             steps: steps.items()?.into_iter().map(step).collect::<Res<_>>()?,
-            end: ending(end)?,
-            results: pairs(results, operand, register)?,
-            places: pairs(places, register, register)?,
         })
     }
 }
@@ -153,7 +158,14 @@ fn comparison(term: Term) -> Res<[bool; 3]> {
 type Reader<T> = fn(Term) -> Res<T>;
 
 fn step(term: Term) -> Res<Step> {
-    let readers: [(&str, Reader<Step>); 7] = [
+    let readers: [(&str, Reader<Step>); 10] = [
+        ("on_failure", |term| Ok(Step::OnFailure(term.arg(1)?.natural().map(|at| at as usize)))),
+        ("jump", |term| term.arg(1)?.need_number().map(Step::Jump)),
+        ("exit", |term| {
+            let [end, results, places] = term.args()?;
+            let (end, results) = (ending(end)?, pairs(results, operand, register)?);
+            Ok(Step::Exit(Exit { end, results, places: pairs(places, register, register)? }))
+        }),
         ("get", |term| {
             let [from, name, to] = term.args()?;
             Ok(Step::Get(receiver(from)?, operand(name)?, register(to)?))

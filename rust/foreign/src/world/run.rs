@@ -7,7 +7,7 @@
 use crate::host::{Functor, Kind, Res, Stop, Term, Terms, Truth};
 use crate::terms::names::{hashed, NAMES};
 use crate::world::access::examine;
-use crate::world::plan::{outcome, End, Operand, Plan, Receiver, Register, Step, REGISTERS};
+use crate::world::plan::{outcome, End, Exit, Operand, Plan, Receiver, Register, Step, REGISTERS};
 use crate::world::routing::Place;
 use crate::world::session::{instance_term, native, Session, Written};
 use oolong_core::schema::{Field, Initial, Type};
@@ -17,20 +17,22 @@ use smallvec::SmallVec;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Why a run ends early.
-enum Exit {
+enum Halt {
     Declined,
-    /// A goal fails, or Prolog has an exception.
+    /// A test fails.
+    Failed,
+    /// A last unification fails, or Prolog has an exception.
     Stopped,
 }
 
-impl From<Stop> for Exit {
-    fn from(_: Stop) -> Exit {
-        Exit::Stopped
+impl From<Stop> for Halt {
+    fn from(_: Stop) -> Halt {
+        Halt::Stopped
     }
 }
 
-use Exit::Declined;
-type Attempt<T = ()> = Result<T, Exit>;
+use Halt::{Declined, Failed};
+type Attempt<T = ()> = Result<T, Halt>;
 
 #[derive(Clone, Copy)]
 enum Held {
@@ -93,7 +95,7 @@ impl<'a, 'call> Run<'a, 'call> {
         match run.attempt(numbers) {
             Ok(key) => Ok(Some(key)),
             Err(Declined) => Ok(None),
-            Err(Exit::Stopped) => Err(Stop),
+            Err(_) => Err(Stop),
         }
     }
 
@@ -102,18 +104,34 @@ impl<'a, 'call> Run<'a, 'call> {
         if self.session.view().retired {
             return Err(Declined);
         }
-        for step in &self.plan.steps {
-            self.step(step)?;
+        let (steps, mut at, mut otherwise) = (&self.plan.steps[..], 0, None);
+        loop {
+            let step = &steps[at];
+            at += 1;
+            match *step {
+                Step::OnFailure(target) => otherwise = target,
+                Step::Jump(target) => at = target,
+                Step::Exit(ref exit) => return self.exit(exit, numbers),
+                _ => match self.step(step) {
+                    Ok(()) => {}
+                    Err(Failed) => at = otherwise.ok_or(Failed)?,
+                    Err(halt) => return Err(halt),
+                },
+            }
         }
-        let key = match self.plan.end {
+    }
+
+    #[inline(always)]
+    fn exit(&mut self, exit: &Exit, numbers: &AtomicU64) -> Attempt<i64> {
+        let key = match exit.end {
             End::Stop => self.commit().map(|()| 0)?,
             End::Send(receiver, selector, place) => self.send(receiver, selector, place)?,
             End::New(class, ref inits, id) => self.create(class, inits, id, numbers).map(|()| 0)?,
         };
-        for &(value, argument) in &self.plan.results {
+        for &(value, argument) in &exit.results {
             self.give(self.held(value), argument)?;
         }
-        for &(register, argument) in &self.plan.places {
+        for &(register, argument) in &exit.places {
             self.leave_place(register, argument)?;
         }
         Ok(key)
@@ -137,10 +155,11 @@ impl<'a, 'call> Run<'a, 'call> {
             }
             Step::Compare(wanted, left, right) => {
                 let found = arithmetic::compare(self.native(left)?, self.native(right)?);
-                wanted[outcome(found.ok_or(Declined)?)].or_stop()?;
+                holds(wanted[outcome(found.ok_or(Declined)?)])?;
             }
-            Step::Same(wanted, left, right) => (self.same(left, right)? == wanted).or_stop()?,
+            Step::Same(wanted, left, right) => holds(self.same(left, right)? == wanted)?,
             Step::Unify(value, other) => self.unify(value, other)?,
+            Step::OnFailure(_) | Step::Jump(_) | Step::Exit(_) => {}
         }
         Ok(())
     }
@@ -174,7 +193,7 @@ impl<'a, 'call> Run<'a, 'call> {
     #[inline(always)]
     fn native(&mut self, operand: Operand) -> Attempt<Value> {
         match self.held(operand) {
-            Held::Value(value) if !matches!(value, Value::Term(_)) => Ok(value),
+            Held::Value(value) if !is_term(value) => Ok(value),
             held => self.read_native(operand, held),
         }
     }
@@ -187,7 +206,34 @@ impl<'a, 'call> Run<'a, 'call> {
         Ok(value)
     }
 
+    /// The instance that a stored value is known to be the id of.
+    #[inline(always)]
+    fn referent(&self, held: Held) -> Option<ObjectId> {
+        match held {
+            Held::Value(Value::Term(id)) => self.session.referent(id),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
     fn same(&mut self, left: Operand, right: Operand) -> Attempt<bool> {
+        match (self.held(left), self.held(right)) {
+            (Held::Value(Value::Term(id)), Held::Value(Value::Atom(_) | Value::Int(_)))
+                if self.session.referent(id).is_some() =>
+            {
+                Ok(false)
+            }
+            (Held::Value(a), Held::Value(b)) if !is_term(a) && !is_term(b) => Ok(a == b),
+            _ => self.same_terms(left, right),
+        }
+    }
+
+    fn same_terms(&mut self, left: Operand, right: Operand) -> Attempt<bool> {
+        if let (Some(object), Operand::Register(other)) = (self.referent(self.held(left)), right) {
+            if let Ok(Some(found)) = self.find(other) {
+                return Ok(found == object);
+            }
+        }
         match (self.see(self.held(left))?, self.see(self.held(right))?) {
             (Seen::Native(a), Seen::Native(b)) => Ok(a == b),
             (Seen::Native(_), Seen::Other(_)) | (Seen::Other(_), Seen::Native(_)) => Ok(false),
@@ -209,9 +255,9 @@ impl<'a, 'call> Run<'a, 'call> {
                 Ok(())
             }
             (seen, _) => match (self.see(value)?, seen) {
-                (Seen::Native(a), Seen::Native(b)) => Ok((a == b).or_stop()?),
+                (Seen::Native(a), Seen::Native(b)) => holds(a == b),
                 (Seen::Native(_), Seen::Other(_)) | (Seen::Other(_), Seen::Native(_)) => {
-                    Err(Exit::Stopped)
+                    Err(Failed)
                 }
                 (Seen::Other(a), Seen::Other(b)) if a.compare(b).is_eq() => Ok(()),
                 _ => Err(Declined),
@@ -319,7 +365,7 @@ impl<'a, 'call> Run<'a, 'call> {
         }
         let (held, referent) = self.checked(value, &field.kind)?;
         let advances = match self.current(object, slot)? {
-            Held::Value(old) if !matches!(old, Value::Term(_)) => true,
+            Held::Value(old) if !is_term(old) => true,
             old => self.is_instantiated_or_constrained(old)?,
         };
         self.writes.push(Write { slot, held, advances, referent });
@@ -512,6 +558,16 @@ impl<'a, 'call> Run<'a, 'call> {
         self.session.create(InstanceId::Number(number), layout, &values, date);
         Ok(())
     }
+}
+
+#[inline(always)]
+fn is_term(value: Value) -> bool {
+    matches!(value, Value::Term(_))
+}
+
+#[inline(always)]
+fn holds(test: bool) -> Attempt {
+    test.then_some(()).ok_or(Failed)
 }
 
 #[inline(always)]
