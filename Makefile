@@ -40,10 +40,10 @@ lint: setup
 	$(PROLOG) -g main -t halt tests/check.pl
 
 bench: setup
-	@$(PROLOG) -O -g main -t halt bench/run.pl -- $(ROWS)
+	@$(PROLOG) $(FLAGS) -g main -t halt bench/run.pl -- $(ROWS)
 
 bench-large: setup
-	@$(PROLOG) -O -g main -t halt bench/run.pl -- --scale=10 $(ROWS)
+	@$(PROLOG) $(FLAGS) -g main -t halt bench/run.pl -- --scale=10 $(ROWS)
 
 soak: setup
 	@$(PROLOG) -O -g main -t halt bench/soak.pl

@@ -1,6 +1,5 @@
 :- module(bench_loading, []).
-:- use_module(library(process)).
-:- use_module(library(readutil)).
+:- use_module(harness).
 
 /** <module> Load times, each in a new process
 */
@@ -15,7 +14,7 @@ row(row(classes, "Load 1,000 classes of 10 methods", ms,
         [within(oolong, 'plain clauses', 5)])).
 
 load_library(Name, _, Time) :-
-    time_in_new_process(true, use_module(library(Name)), true, Time).
+    time_in_new_process([], true, use_module(library(Name)), _, Time).
 
 % The classes are in chains 20 deep.
 load_program(Kind, Scale, Time) :-
@@ -24,7 +23,7 @@ load_program(Kind, Scale, Time) :-
                        ( forall(between(1, Classes, N), write_class(Kind, Out, N)),
                          flush_output(Out),
                          check(Kind, Check),
-                         time_in_new_process(use_module(library(oolong)), consult(File), Check, Time)
+                         time_in_new_process([], use_module(library(oolong)), ( consult(File), Check ), _, Time)
                        ),
                        ( close(Out), delete_file(File) )).
 
@@ -51,18 +50,3 @@ write_class(classes, Out, N) :-
            ;   Next is M+1,
                format(Out, "#c~d :: m~d(X, Y) :- Z is X+~d, self <- m~d(Z, Y).~n", [N, M, M, Next])
            )).
-
-time_in_new_process(Before, Goal, Check, Nanoseconds) :-
-    current_prolog_flag(executable, Prolog),
-    absolute_file_name(library(oolong), Source, [file_type(prolog), access(read)]),
-    file_directory_name(Source, Directory),
-    atom_concat('library=', Directory, Library),
-    format(atom(Timed), "~k",
-           [( Before, statistics(cputime, Start), Goal, statistics(cputime, End), Check,
-              Time is (End-Start)*1.0e9, print(Time)
-            )]),
-    process_create(Prolog, ['-q', '-f', none, '--no-packs', '-p', Library, '-g', Timed, '-t', halt],
-                   [stdout(pipe(Out))]),
-    read_line_to_string(Out, Line),
-    close(Out),
-    number_string(Nanoseconds, Line).

@@ -23,7 +23,7 @@ row(row(message, "An inherited message", ns,
         [within('1 level up', 'get_dict, call/4', 1.5), within('20 levels up', 'get_dict, call/4', 1.5)])).
 row(row(self, "A self-send, one of 8 in a method", ns,
         [oolong-self_loop(by_self), 'plain call'-self_loop(by_call), 'after an unknown goal'-self_loop(by_late_self)],
-        [within(oolong, 'plain call', 1.5), shown('after an unknown goal', 'plain call')])).
+        [within(oolong, 'plain call', 1.5), within('after an unknown goal', 'plain call', 2)])).
 
 :- class(#level0, []).
 :- forall(between(1, 20, N),

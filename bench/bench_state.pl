@@ -14,18 +14,22 @@
 :- class(#record, [attributes([a:integer=0, b:integer=0, c:atom=none, d:atom=none])]).
 
 :- dynamic count/2, a/2, b/2, c/2, d/2.
-:- public row/1.
+:- public row/1, count_down/3, count_down_optimised/3.
 
 row(row(update, "Read, add 1 and write", ns,
         [ oolong-update(oolong), assoc-update(assoc), hashtable-update(hashtable), assert-update(assert),
           'setarg with history'-update(history), 'bare setarg'-update(setarg),
-          'not fused'-update(unfused), 'without optimise'-update(unoptimised)
+          'in two runs'-update(parted)
         ],
         [ faster(oolong, assoc, 8), faster(oolong, hashtable, 4), faster(oolong, assert, 2.5),
           within(oolong, 'setarg with history', 1.5), shown(oolong, 'bare setarg'),
-          times_faster('not fused', assoc), shown('not fused', 'setarg with history'),
-          times_faster('without optimise', assoc)
+          times_faster('in two runs', assoc), shown('in two runs', 'setarg with history')
         ])).
+row(row(optimise, "Read, add 1 and write", ns,
+        [ 'no flag'-update(oolong), 'its loop'-loop_alone(count_down),
+          optimise-update(optimised), 'its optimised loop'-loop_alone(count_down_optimised)
+        ],
+        [within(net('no flag', 'its loop'), net(optimise, 'its optimised loop'), 1.15)])).
 row(row(many, "Read, add 1 and write", ns,
         [ '1,000,000 objects'-timed_updates(oolong, 1_000_000, 1_000_000),
           '1,000 objects'-timed_updates(oolong, 1000, 1_000_000)
@@ -62,9 +66,9 @@ timed_updates(How, Objects, Updates, Scale, Time) :-
 store(oolong, Keys, Objects) :-
     maplist([_, O]>>(#tally <- new(O, [])), Keys, List),
     Objects =.. [objects|List].
-store(unoptimised, Keys, Objects) :-
+store(optimised, Keys, Objects) :-
     store(oolong, Keys, Objects).
-store(unfused, Keys, Objects) :-
+store(parted, Keys, Objects) :-
     store(oolong, Keys, Objects).
 store(assoc, Keys, Assoc) :-
     findall(Key-0, member(Key, Keys), Pairs),
@@ -81,8 +85,8 @@ store(setarg, Keys, Objects) :-
     Objects =.. [objects|List].
 
 stored(oolong, Objects, Key, N) :- arg(Key, Objects, O), O <- getval(n, N).
-stored(unoptimised, Objects, Key, N) :- stored(oolong, Objects, Key, N).
-stored(unfused, Objects, Key, N) :- stored(oolong, Objects, Key, N).
+stored(optimised, Objects, Key, N) :- stored(oolong, Objects, Key, N).
+stored(parted, Objects, Key, N) :- stored(oolong, Objects, Key, N).
 stored(assoc, Assoc, Key, N) :- get_assoc(Key, Assoc, N).
 stored(hashtable, Table, Key, N) :- ht_get(Table, Key, N).
 stored(assert, _, Key, N) :- count(Key, N).
@@ -90,8 +94,8 @@ stored(history, Objects-_, Key, N) :- stored(setarg, Objects, Key, N).
 stored(setarg, Objects, Key, N) :- arg(Key, Objects, object(N, _, _)).
 
 update(oolong, Steps, Size, Objects, Objects) :- update_objects(Steps, Size, Objects).
-update(unoptimised, Steps, Size, Objects, Objects) :- update_unoptimised(Steps, Size, Objects).
-update(unfused, Steps, Size, Objects, Objects) :- update_unfused(Steps, Size, Objects).
+update(optimised, Steps, Size, Objects, Objects) :- update_optimised(Steps, Size, Objects).
+update(parted, Steps, Size, Objects, Objects) :- update_parted(Steps, Size, Objects).
 update(assoc, Steps, Size, Assoc0, Assoc) :- update_assoc(Steps, Size, Assoc0, Assoc).
 update(hashtable, Steps, Size, Table, Table) :- update_table(Steps, Size, Table).
 update(assert, Steps, Size, none, none) :- update_facts(Steps, Size).
@@ -109,8 +113,8 @@ update_objects(I, Size, Objects) :-
     update_objects(J, Size, Objects).
 
 % The test of New keeps the read and the write apart, as most other work between them does.
-update_unfused(0, _, _) :- !.
-update_unfused(I, Size, Objects) :-
+update_parted(0, _, _) :- !.
+update_parted(I, Size, Objects) :-
     Key is I mod Size + 1,
     arg(Key, Objects, O),
     O <- getval(n, Old),
@@ -118,7 +122,7 @@ update_unfused(I, Size, Objects) :-
     nonvar(New),
     O <- setval(n, New),
     J is I-1,
-    update_unfused(J, Size, Objects).
+    update_parted(J, Size, Objects).
 
 update_assoc(0, _, Assoc, Assoc) :- !.
 update_assoc(I, Size, Assoc0, Assoc) :-
@@ -172,6 +176,19 @@ update_setarg(I, Size, Objects) :-
     setarg(1, O, New),
     J is I-1,
     update_setarg(J, Size, Objects).
+
+% The loop of update_objects/3, whose arithmetic is the host's own.
+loop_alone(Loop, Scale, Time) :-
+    Steps is 200_000*Scale,
+    functor(Objects, objects, 1000),
+    timed(Steps, call(Loop, Steps, 1000, Objects), Time).
+
+count_down(0, _, _) :- !.
+count_down(I, Size, Objects) :-
+    Key is I mod Size + 1,
+    arg(Key, Objects, _),
+    J is I-1,
+    count_down(J, Size, Objects).
 
 undo(How, Scale, Time) :-
     Steps is 400_000*Scale,
@@ -273,14 +290,21 @@ bytes_in_use(Bytes) :-
     oolong_native:native_memory(Native),
     Bytes is Global+Trail+Native.
 
-:- set_prolog_flag(optimise, false).
+:- set_prolog_flag(optimise, true).
 
-update_unoptimised(0, _, _) :- !.
-update_unoptimised(I, Size, Objects) :-
+count_down_optimised(0, _, _) :- !.
+count_down_optimised(I, Size, Objects) :-
+    Key is I mod Size + 1,
+    arg(Key, Objects, _),
+    J is I-1,
+    count_down_optimised(J, Size, Objects).
+
+update_optimised(0, _, _) :- !.
+update_optimised(I, Size, Objects) :-
     Key is I mod Size + 1,
     arg(Key, Objects, O),
     O <- getval(n, Old),
     New is Old+1,
     O <- setval(n, New),
     J is I-1,
-    update_unoptimised(J, Size, Objects).
+    update_optimised(J, Size, Objects).

@@ -1,14 +1,17 @@
-:- module(harness, [timed/3, measure_rows/2]).
+:- module(harness, [timed/3, time_in_new_process/5, measure_rows/2]).
 :- use_module(library(aggregate)).
 :- use_module(library(apply)).
 :- use_module(library(lists)).
+:- use_module(library(process)).
 
 /** <module> Measuring sides against each other
 
 A row is row(Name, Title, Unit, Sides, Targets). A side is Label-Closure,
 and call(Closure, Scale, Figure) sets up, measures, and checks its result.
 A target is faster(A, B, Factor), within(A, B, Factor), at_most(A, Figure),
-over the labels. shown(A, B) and times_faster(A, B) give a ratio with no target.
+over the labels. shown(A, B) and times_faster(A, B) give a ratio with no target,
+and mean(Pairs, Factor) is for the geometric mean of the ratios of pairs A-B.
+net(A, B) may stand for a label: it is A's figure less B's.
 
 The rounds are interleaved, and a side's figure is its best: other work
 on the machine only ever adds to a time. They are short and many, so that
@@ -27,6 +30,23 @@ timed(Count, Goal, Nanoseconds) :-
     once(Goal),
     statistics(process_cputime, End),
     Nanoseconds is (End-Start)*1.0e9/Count.
+
+%!  time_in_new_process(+Flags:list(atom), +Before, +Goal, ?Result, -Nanoseconds:float) is det.
+%
+%   The CPU time of Goal, which runs after Before and may bind Result.
+
+time_in_new_process(Flags, Before, Goal, Result, Nanoseconds) :-
+    current_prolog_flag(executable, Prolog),
+    absolute_file_name(library(oolong), Source, [file_type(prolog), access(read)]),
+    file_directory_name(Source, Directory),
+    atom_concat('library=', Directory, Library),
+    format(atom(Timed), "~k",
+           [( Before, statistics(process_cputime, Start), Goal, statistics(process_cputime, End),
+              Time is (End-Start)*1.0e9, format("~k.~n", [Time-Result])
+            )]),
+    append(Flags, ['-q', '-f', none, '--no-packs', '-p', Library, '-g', Timed, '-t', halt], Arguments),
+    process_create(Prolog, Arguments, [stdout(pipe(Out))]),
+    call_cleanup(read(Out, Nanoseconds-Result), close(Out)).
 
 %!  measure_rows(+Rows:list(pair), +Scale:positive_integer) is det.
 %
@@ -60,9 +80,22 @@ measure(Closure, Scale, Figure) :-
     garbage_collect_clauses,
     garbage_collect_atoms.
 
+best(Samples, net(Whole, Part), Best) :-
+    !,
+    maplist(best(Samples), [Whole, Part], [More, Less]),
+    Best is More-Less.
 best(Samples, Label, Best) :-
     aggregate_all(min(Figure), member(Label-Figure, Samples), Best).
 
+print_target(Samples, _, mean(Pairs, Factor), Title-_, Title-mean) :-
+    !,
+    aggregate_all(sum(log(Ours/Theirs)),
+                  ( member(A-B, Pairs), best(Samples, A, Ours), best(Samples, B, Theirs) ),
+                  Sum),
+    length(Pairs, Count),
+    Mean is exp(Sum/Count),
+    comparison(within(_, _, Factor), Mean, 1, Ratio, Verdict),
+    format("| ~w, geometric mean |  |  | ~w | ~w |~n", [Title, Ratio, Verdict]).
 print_target(Samples, Unit, Target, Title-Previous, Title-Label) :-
     arg(1, Target, Label),
     best(Samples, Label, Ours),

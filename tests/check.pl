@@ -8,7 +8,7 @@
 % The exit status counts each warning.
 
 main :-
-    forall(( member(Pattern, ['prolog/*.pl', 'examples/*.pl', 'bench/*.pl', 'tests/*.pl']),
+    forall(( member(Pattern, ['prolog/*.pl', 'examples/*.pl', 'bench/*.pl', 'bench/whole/*.pl', 'tests/*.pl']),
              in_project(Pattern, Path),
              expand_file_name(Path, Files),
              member(File, Files)
