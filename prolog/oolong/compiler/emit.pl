@@ -60,7 +60,7 @@ node_code(part(Guard, Goals0, Send, World), _, ( Test -> Written ; Next )) :-
     ->  with_arguments(Message, [Receiver, World, Place], Longer),
         Longer =.. [_|Arguments],
         Method =.. [method, Key|Arguments],
-        Next = oolong_methods:Method
+        Next = ( Key == 0 -> true ; oolong_methods:Method )
     ;   Next = true
     ).
 node_code(took(Flag), _, Flag == '$oolong took').

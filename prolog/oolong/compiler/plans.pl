@@ -1,6 +1,7 @@
 :- module(oolong_plans,
           [ run_plan/3,
-            run_call/6
+            run_call/6,
+            body_text/4
           ]).
 :- use_module('../base/clauses').
 :- use_module('../base/syntax').
@@ -15,12 +16,12 @@
 A _run_ is a tree of stretches, each stretch(Steps, End). End is
 exit(After, Place), where After has the variables that are used later and Place
 is that of a last step that sends. Or it is fork(Condition, Took, Then, Else), where
-the core binds Took if Condition holds. That is a step, all(List) or either(A, B).
+the core binds Took if the steps of Condition hold. A _body_ is the steps of a whole method.
 
-The _plan_ of a run is for a machine with 32 registers r(N), of which the first
+The _plan_ of either is for a machine with registers r(N), of which the first
 are the arguments of the call. rust/foreign/src/world/plan.rs reads it. While it
 is made, a register is r(Number, Term, Kind), and Kind is bound to `argument`
-once the core needs Term from Prolog, or must give it back.
+once a run needs Term from Prolog, or must give it back.
 */
 
 %!  run_plan(+Stretch, +Before, -Plan) is semidet.
@@ -29,73 +30,55 @@ once the core needs Term from Prolog, or must give it back.
 %   few registers.
 
 run_plan(Stretch, Before, plan(Registers, Instructions)) :-
-    phrase(stretch(Stretch, Registers, path{before:Before, seen:[], found:[], results:[], end:stop}), Instructions),
+    new_path(run, Registers, Before, Path),
+    phrase(stretch(Stretch, Path), Instructions),
     once(length(Registers, Count)),
     Count =< 26.
 
-% A path has the steps that it has `seen`, and the registers of the variables that they `found`.
-stretch(stretch(Steps, End), Registers, Path0) -->
-    steps(Steps, End, Registers, Path0, Path),
-    end(End, Registers, Path).
+%!  body_text(+Parameters:list(var), +Steps:list, +Module:atom, -Text:atom) is semidet.
 
-steps([], _, _, Path, Path) -->
+body_text(Parameters, Steps, Module, Text) :-
+    new_path(body, Registers, Parameters, Path),
+    maplist(input(Path), Parameters, _),
+    phrase(steps(Steps, inner, Path, _), Instructions),
+    once(length(Registers, Count)),
+    Count < 256,
+    plan_text(Module, Registers, [], Instructions, Text).
+
+% A path has the steps that it has `seen`, and the registers of the variables that they `found`.
+new_path(Kind, Registers, Before,
+         path{kind:Kind, registers:Registers, before:Before, seen:[], found:[], results:[], message:[]}).
+
+stretch(stretch(Steps, exit(After, Place)), Path0) -->
+    steps(Steps, last(Place), Path0, Path),
+    { _{seen:Seen, found:Found, results:Given, message:Message} :< Path,
+      include(subsumes_term(send(_, _)), Seen, Sent),
+      include(is_needed(After-Sent), Found, Needed),
+      maplist(given_back, Needed, Outputs),
+      append(Outputs, Given, Results)
+    },
+    [exit(Message, Results, places(Seen))].
+stretch(stretch(Steps, fork(Condition, Took, Then, Else)), Path0) -->
+    steps(Steps, inner, Path0, Path),
+    { phrase(steps(Condition, inner, Path, Held), Test),
+      input(Held, Took, Flag),
+      prepend(results, '$oolong took'-Flag, Held, Taken),
+      phrase(stretch(Then, Taken), Left),
+      phrase(stretch(Else, Path), Right)
+    },
+    [if(Test, Left, Right)].
+
+steps([], _, Path, Path) -->
     [].
-steps([Step|Steps], End, Registers, Path0, Path) -->
-    { ( Steps == [], End = exit(_, Place) -> Position = last(Place) ; Position = inner ) },
-    instruction(Step, Position, Registers, Path0, Path1),
+steps([Step|Steps], Last, Path0, Path) -->
+    { Steps == [] -> Position = Last ; Position = inner },
+    instruction(Step, Position, Path0, Path1),
     { prepend(seen, Step, Path1, Path2) },
-    steps(Steps, End, Registers, Path2, Path).
+    steps(Steps, Last, Path2, Path).
 
 prepend(Key, Item, Path0, Path) :-
     get_dict(Key, Path0, Items),
     put_dict(Key, Path0, [Item|Items], Path).
-
-end(exit(After, _), _, Path) -->
-    { _{seen:Seen, found:Found, results:Given, end:End} :< Path,
-      foldl(seen_in_terms, Seen, After, Later),
-      include(is_needed(Later), Found, Needed),
-      maplist(given_back, Needed, Outputs),
-      append(Outputs, Given, Results)
-    },
-    [exit(End, Results, places(Seen))].
-end(fork(Condition, Took, Then, Else), Registers, Path) -->
-    condition(Condition, Otherwise, Registers, Path, Held),
-    [on_failure(none)],
-    { input(Registers, Held, Took, Flag), prepend(results, '$oolong took'-Flag, Held, Taken) },
-    stretch(Then, Registers, Taken),
-    [label(Otherwise), on_failure(none)],
-    stretch(Else, Registers, Path).
-
-condition(all(Parts), Otherwise, Registers, Path0, Path) -->
-    !,
-    (   { Parts = [First|Rest] }
-    ->  condition(First, Otherwise, Registers, Path0, Path1),
-        condition(all(Rest), Otherwise, Registers, Path1, Path)
-    ;   { Path = Path0 }
-    ).
-condition(either(Left, Right), Otherwise, Registers, Path, Path) -->
-    !,
-    condition(Left, Second, Registers, Path, _),
-    [jump(Holds), label(Second)],
-    condition(Right, Otherwise, Registers, Path, _),
-    [label(Holds)].
-condition(Step, Otherwise, Registers, Path0, Path) -->
-    [on_failure(Otherwise)],
-    steps([Step], none, Registers, Path0, Path).
-
-% Prolog has built these terms already, or is still to use them.
-seen_in_terms(Step, Terms0, Terms0-Terms) :-
-    (   Step = send(_, _)
-    ->  Terms = Step
-    ;   (   Step = new(Class, _, Pairs)
-        ->  pairs_values(Pairs, Values),
-            Parts = [Class|Values]
-        ;   step_role(Step, arithmetic)
-        ->  Parts = []
-        ;   Step =.. [_|Parts]
-        ),
-        include(compound, Parts, Terms)
-    ).
 
 is_needed(Later, r(_, Variable, _)) :-
     new_variables(Later, Variable, []).
@@ -103,65 +86,88 @@ is_needed(Later, r(_, Variable, _)) :-
 given_back(Register, Register-Register) :-
     arg(3, Register, argument).
 
-instruction(get(O, Att, V), Position, Registers, Path0, Path) -->
-    { receiver(Registers, Path0, O, From), operand(Registers, Path0, Att, Name) },
+instruction(get(O, Att, V), Position, Path0, Path) -->
+    receiver(Path0, O, From), operand(Path0, Att, Name),
     [get(From, Name, To)],
-    outcome(V, O-Att, To, Position, Registers, Path0, Path).
-instruction(get_at(O, Att, V, Date), Position, Registers, Path0, Path) -->
-    { receiver(Registers, Path0, O, From), maplist(operand(Registers, Path0), [Att, Date], [Name, When]) },
+    outcome(V, O-Att, To, Position, Path0, Path).
+instruction(get_at(O, Att, V, Date), Position, Path0, Path) -->
+    receiver(Path0, O, From), operands(Path0, [Att, Date], [Name, When]),
     [get_at(From, Name, When, To)],
-    outcome(V, O-Att-Date, To, Position, Registers, Path0, Path).
-instruction(set(O, Att, V), _, Registers, Path, Path) -->
-    { receiver(Registers, Path, O, To), maplist(operand(Registers, Path), [Att, V], [Name, Value]) },
+    outcome(V, O-Att-Date, To, Position, Path0, Path).
+instruction(set(O, Att, V), _, Path, Path) -->
+    receiver(Path, O, To), operands(Path, [Att, V], [Name, Value]),
     [set(To, Name, Value)].
-instruction(is(V, Expression), Position, Registers, Path0, Path) -->
-    applied(Expression, To, Registers, Path0),
-    outcome(V, Expression, To, Position, Registers, Path0, Path).
-instruction(compare(Name, A, B), _, Registers, Path, Path) -->
-    evaluated(A, Left, Registers, Path),
-    evaluated(B, Right, Registers, Path),
+instruction(is(V, Expression), Position, Path0, Path) -->
+    applied(Expression, To, Path0),
+    outcome(V, Expression, To, Position, Path0, Path).
+instruction(arg(N, Term, V), Position, Path0, Path) -->
+    operands(Path0, [N, Term], [Number, Whole]),
+    [arg(Number, Whole, To)],
+    outcome(V, N-Term, To, Position, Path0, Path).
+instruction(compare(Name, A, B), _, Path, Path) -->
+    evaluated(A, Left, Path), evaluated(B, Right, Path),
     [compare(Name, Left, Right)].
-instruction(same(Wanted, A, B), _, Registers, Path, Path) -->
-    { maplist(operand(Registers, Path), [A, B], [Left, Right]) },
+instruction(same(Wanted, A, B), _, Path, Path) -->
+    operands(Path, [A, B], [Left, Right]),
     [same(Wanted, Left, Right)].
-instruction(send(O, Message), last(Place), Registers, Path0, Path) -->
-    { receiver(Registers, Path0, O, To),
-      selector(Message, Name, Arity),
-      operand(Registers, Path0, Place, Holder),
-      put_dict(end, Path0, send(To, Name, Arity, Holder), Path)
-    }.
-instruction(new(Class, O, Pairs), _, Registers, Path0, Path) -->
-    { receiver(Registers, Path0, Class, To),
-      pairs_keys_values(Pairs, Names, Values),
-      maplist(operand(Registers, Path0), Values, Operands),
-      pairs_keys_values(Inits, Names, Operands),
-      \+ was_found(Path0, O),
-      operand(Registers, Path0, O, Id),
-      put_dict(end, Path0, new(To, Inits, Id), Path)
-    }.
+instruction(unify(A, B), _, Path, Path) -->
+    operands(Path, [A, B], [Left, Right]),
+    [unify(Left, Right)].
+instruction(new(Class, O, Pairs), _, Path, Path) -->
+    { pairs_keys_values(Pairs, Names, Values) },
+    receiver(Path, Class, To), operands(Path, [O|Values], [Id|Operands]),
+    { pairs_keys_values(Inits, Names, Operands) },
+    [new(To, Inits, Id)].
+instruction(send(O, Message), Position, Path0, Path) -->
+    receiver(Path0, O, To),
+    { Message =.. [Name|Terms], length(Terms, Arity), Send = send(To, Name, Arity, Operands) },
+    (   { Position = last(Place) }
+    ->  ( { maplist(is_simple, Terms) } -> operands(Path0, Terms, Operands) ; { Operands = none } ),
+        { input(Path0, Place, Holder), put_dict(message, Path0, Send-Holder, Path) }
+    ;   operands(Path0, Terms, Operands),
+        [Send],
+        { Path = Path0 }
+    ).
+instruction(deactivate(O), _, Path, Path) -->
+    receiver(Path, O, To),
+    [deactivate(To)].
+instruction(fail, _, Path, Path) -->
+    [fail].
+instruction(decline, _, Path, Path) -->
+    [decline].
+% The variables of a condition count as old, so the core unbinds them if it fails.
+instruction(if(Condition, Then, Else), _, Path, Path) -->
+    { prepend(seen, Condition, Path, Inner),
+      maplist(branch(Inner), [Condition, Then, Else], [Test, Left, Right])
+    },
+    [if(Test, Left, Right)].
 
-evaluated(Expression, Operand, Registers, Path) -->
+branch(Path, Steps, Instructions) :-
+    phrase(steps(Steps, inner, Path, _), Instructions).
+
+evaluated(Expression, Operand, Path) -->
     (   { compound(Expression) }
-    ->  applied(Expression, Operand, Registers, Path),
-        { temporary(Registers, Operand) }
-    ;   { operand(Registers, Path, Expression, Operand) }
+    ->  applied(Expression, Operand, Path),
+        { temporary(Path, Operand) }
+    ;   operand(Path, Expression, Operand)
     ).
 
-applied(Expression, To, Registers, Path) -->
+applied(Expression, To, Path) -->
     { operation(Expression, Operator, A, B) },
-    evaluated(A, Left, Registers, Path),
-    evaluated(B, Right, Registers, Path),
+    evaluated(A, Left, Path), evaluated(B, Right, Path),
     [apply(Operator, Left, Right, To)].
 
 % The last unification of a run is Prolog's own, so it may do anything.
-outcome(Term, Inputs, To, Position, Registers, Path0, Path) -->
+outcome(Term, Inputs, To, Position, Path0, Path) -->
     (   { var(Term), _{before:Before, seen:Seen} :< Path0, new_variables(Before-Seen-Inputs, Term, [_]) }
-    ->  { register(Registers, Term, To), prepend(found, To, Path0, Path) }
-    ;   { temporary(Registers, To), operand(Registers, Path0, Term, Other) },
+    ->  { register(Path0, Term, To), prepend(found, To, Path0, Path) }
+    ;   { temporary(Path0, To) },
         (   { Position = last(_), \+ is_constant(Term), \+ was_found(Path0, Term) }
-        ->  { prepend(results, To-Other, Path0, Path) }
-        ;   [unify(To, Other)],
-            { Path = Path0 }
+        ->  operand(Path0, Term, Other),
+            { prepend(results, To-Other, Path0, Path) }
+        ;   { is_simple(Term), Path = Path0 },
+            operand(Path0, Term, Other),
+            [unify(To, Other)]
         )
     ).
 
@@ -171,32 +177,54 @@ was_found(Path, Term) :-
     Variable == Term,
     !.
 
-receiver(Registers, Path, Term, Receiver) :-
-    (   subsumes_term(#_, Term),
-        Term = #Name,
-        atom(Name)
-    ->  Receiver = Name
-    ;   input(Registers, Path, Term, Receiver)
+receiver(Path, Term, Receiver) -->
+    (   { subsumes_term(#_, Term), Term = #Name, atom(Name) }
+    ->  { Receiver = Name }
+    ;   { \+ is_constant(Term) },
+        operand(Path, Term, Receiver)
     ).
 
-operand(Registers, Path, Term, Operand) :-
-    ( is_constant(Term) -> Operand = Term ; input(Registers, Path, Term, Operand) ).
+operands(Path, Terms, Operands) -->
+    foldl(operand(Path), Terms, Operands).
 
-input(Registers, Path, Term, Register) :-
-    register(Registers, Term, Register),
+% Prolog builds the compounds of a run before it starts, and a body builds its own.
+operand(Path, Term, Operand) -->
+    (   { is_constant(Term) }
+    ->  { Operand = Term }
+    ;   { var(Term) }
+    ->  { input(Path, Term, Operand) }
+    ;   { get_dict(kind, Path, run) }
+    ->  { get_dict(found, Path, Found), include(is_needed(Term), Found, Held), input(Path, Term, Operand) },
+        foldl(given, Held)
+    ;   { compound(Term), \+ is_dict(Term), compound_name_arguments(Term, Name, [First|Others]) },
+        operands(Path, [First|Others], Parts),
+        { temporary(Path, Operand) },
+        [build(Name, Parts, Operand)]
+    ).
+
+given(Register) -->
+    { given_back(Register, _) },
+    [give(Register)].
+
+input(Path, Term, Register) :-
+    register(Path, Term, Register),
     ( was_found(Path, Term) -> true ; arg(3, Register, argument) ).
 
+register(Path, Term, Register) :-
+    get_dict(registers, Path, Registers),
+    register_among(Registers, Term, Register).
+
 % The list of registers is open until the plan is made.
-register(Registers, Term, Register) :-
+register_among(Registers, Term, Register) :-
     (   var(Registers)
     ->  Register = r(_, Term, _),
         Registers = [Register|_]
     ;   Registers = [First|Rest],
-        ( arg(2, First, Held), Held == Term -> Register = First ; register(Rest, Term, Register) )
+        ( arg(2, First, Held), Held == Term -> Register = First ; register_among(Rest, Term, Register) )
     ).
 
-temporary(Registers, Register) :-
-    register(Registers, _, Register).
+temporary(Path, Register) :-
+    register(Path, _, Register).
 
 %!  run_call(+Plan, +Module:atom, +Hints:list(pair), +Places:list(pair), -Text:atom,
 %!           -Arguments:list) is det.
@@ -210,11 +238,9 @@ run_call(plan(Own, Instructions0), Module, Hints0, Places0, Text, Arguments) :-
     maplist(exclude(==(none)), [Hints1, Places1], [Hints, Places]),
     partition(is_argument, Registers, Passed, Others),
     append(Passed, Others, Ordered),
-    foldl(number_register, Ordered, 0, _),
     maplist(arg(2), Passed, Arguments),
-    assembled(Instructions0, 0, Places, Instructions),
-    numbered(plan(Module, Hints, Instructions), Plan),
-    format(atom(Text), '~W', [Plan, [quoted(true), ignore_ops(true), character_escapes(true)]]).
+    maplist(with_places(Places), Instructions0, Instructions),
+    plan_text(Module, Ordered, Hints, Instructions, Text).
 
 place_register(Own, Variable-Place, Pair, Registers0, Registers) :-
     (   length(Registers0, Count),
@@ -232,26 +258,27 @@ place_register(Own, Variable-Place, Pair, Registers0, Registers) :-
 is_argument(r(_, _, Kind)) :-
     Kind == argument.
 
-number_register(r(N, _, _), N, Next) :-
-    Next is N+1.
-
 % An exit leaves only the places of the variables on its own path.
-assembled([], _, _, []).
-assembled([Instruction0|Rest0], At, Places, Instructions) :-
-    (   Instruction0 = label(At)
-    ->  assembled(Rest0, At, Places, Instructions)
-    ;   (   Instruction0 = exit(End, Results, places(Seen))
-        ->  include(is_on_path(Seen), Places, Own),
-            Instruction = exit(End, Results, Own)
-        ;   Instruction = Instruction0
-        ),
-        Instructions = [Instruction|Rest],
-        Next is At+1,
-        assembled(Rest0, Next, Places, Rest)
+with_places(Places, Instruction0, Instruction) :-
+    (   Instruction0 = exit(Message, Results, places(Seen))
+    ->  include(is_on_path(Seen), Places, Own),
+        Instruction = exit(Message, Results, Own)
+    ;   Instruction0 = if(Test, Then0, Else0)
+    ->  maplist(maplist(with_places(Places)), [Then0, Else0], [Then, Else]),
+        Instruction = if(Test, Then, Else)
+    ;   Instruction = Instruction0
     ).
 
 is_on_path(Seen, Register-_) :-
     is_needed(Seen, Register).
+
+plan_text(Module, Registers, Hints, Instructions, Text) :-
+    foldl(number_register, Registers, 0, Count),
+    numbered(plan(Module, Count, Hints, Instructions), Plan),
+    format(atom(Text), '~W', [Plan, [quoted(true), ignore_ops(true), character_escapes(true)]]).
+
+number_register(r(N, _, _), N, Next) :-
+    Next is N+1.
 
 numbered(Term0, Term) :-
     (   Term0 = r(N, _, _)

@@ -70,7 +70,7 @@ is_macro(Module, Goal) :-
     !.
 
 leaf(Goal, Job, Node) :-
-    (   arithmetic_step(Goal, Step)
+    (   plain_step(Goal, Step)
     ->  Node = step(Step, Goal)
     ;   is_tunable(Job, Goal)
     ->  oolong_goal(Goal, Job, Node),

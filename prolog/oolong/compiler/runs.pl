@@ -68,7 +68,7 @@ sequence([Tree0|Trees0], Job, Before, After, Trees) :-
     (   sequence_run([Tree0|Trees0], Job, Before, After, Made, Rest)
     ->  true
     ;   (   Tree0 = step(Step, Written)
-        ->  ( step_role(Step, arithmetic) -> Made = [inert(Written)] ; Made = [goal(Written)] )
+        ->  ( step_role(Step, plain) -> Made = [inert(Written)] ; Made = [goal(Written)] )
         ;   Made = [Tree],
             gathered(Job, Before, Trees0-After, Tree0, Tree)
         ),
@@ -85,13 +85,13 @@ sequence_run(Nodes, Job, Before, After, [run(Key, Steps, Plan)|Trees], Rest) :-
     member(Room, [room(24, 4), room(12, 2), room(12, 1), room(12, 0), room(4, 0), room(1, 0)]),
     phrase(stretch(Nodes, Room, Key, around(Before, [], After), Stretch, Trees, Rest), Remainders),
     stretch_steps(Stretch, Steps),
-    \+ forall(member(Step, Steps), step_role(Step, arithmetic)),
+    \+ forall(member(Step, Steps), step_role(Step, plain)),
     run_plan(Stretch, Before, Plan),
     !,
     maplist(remainder(Job), Remainders).
 
 starts_run([step(Step, _)|_]) :-
-    \+ step_role(Step, arithmetic).
+    \+ step_role(Step, plain).
 starts_run([if(->, If, _, _)|_]) :-
     once(( subtree(If, step(Step, _)), step_role(Step, access) )).
 
@@ -101,7 +101,7 @@ remainder(Job, remainder(Nodes, Before, After, Trees)) :-
 % The steps at the start of Nodes, and an if-then-else after them whose condition the core can
 % decide. What its branches do not give the run is left in the list of remainders.
 stretch(Nodes, room(Most, Forks), Key, around(Before, Seen0, After), stretch(Steps, End), Trees, Rest) -->
-    { leading_steps(Nodes, Most, Seen0, All, Left) },
+    { leading_steps(Nodes, Most, All, Left) },
     (   { Forks > 0,
           \+ ( last(All, step(Last, _)), step_role(Last, last) ),
           Left = [if(->, If, Then, Else)|Rest],
@@ -147,32 +147,30 @@ has_access(Tree) :-
 
 leads_to_access(Tree) :-
     conjuncts(Tree, Nodes),
-    leading_steps(Nodes, 24, [], Steps, Left),
+    leading_steps(Nodes, 24, Steps, Left),
     (   member(step(Step, _), Steps),
-        \+ step_role(Step, arithmetic)
+        \+ step_role(Step, plain)
     ;   Left = [if(->, _, Then, Else)|_],
         ( leads_to_access(Then) ; leads_to_access(Else) )
     ),
     !.
 
-% A dated read cannot see what its own run is still to write.
-leading_steps(Nodes, Most, Seen, Steps, Rest) :-
+leading_steps(Nodes, Most, Steps, Rest) :-
     (   Most > 0,
-        Nodes = [step(Step, Written)|Later],
-        \+ ( Step = get_at(_, _, _, _), Seen \== [] )
+        Nodes = [step(Step, Written)|Later]
     ->  Steps = [step(Step, Written)|More],
         Fewer is Most-1,
-        ( step_role(Step, last) -> More-Rest = []-Later ; leading_steps(Later, Fewer, Seen-Step, More, Rest) )
+        ( step_role(Step, last) -> More-Rest = []-Later ; leading_steps(Later, Fewer, More, Rest) )
     ;   Steps-Rest = []-Nodes
     ).
 
-% Arithmetic at the end of a run joins it only if it brings no new input.
+% A plain step at the end of a run joins it only if it brings no new input.
 worth_taking(Nodes, Seen, Count) :-
     foldl(worth_taking, Nodes, so_far(Seen, 0, 0), so_far(_, _, Count)).
 
 worth_taking(step(Step, _), so_far(Seen, Count, Best0), so_far(Seen-Step, Next, Best)) :-
     Next is Count+1,
-    (   step_role(Step, arithmetic),
+    (   step_role(Step, plain),
         ( step_output(Step, _, Inputs) -> true ; Inputs = Step ),
         \+ ( Best0 == Count, new_variables(Seen, Inputs, []) )
     ->  Best = Best0
@@ -181,28 +179,23 @@ worth_taking(step(Step, _), so_far(Seen, Count, Best0), so_far(Seen-Step, Next, 
 
 % A condition writes nothing, and binds only new variables that the else-branch does not see.
 condition(If, Seen, Else, Condition) :-
-    test(If, Seen, Condition),
+    phrase(test(If, Seen, last), Condition),
     new_variables(Seen, If, Bound),
     new_variables(Else, Bound, Unseen),
     Unseen == Bound.
 
-test(step(Step, _), Seen, Step) :-
-    (   step_output(Step, Output, Inputs)
-    ->  Step \= get_at(_, _, _, _),
-        ( is_constant(Output) -> true ; var(Output), new_variables(Seen-Inputs, Output, [_]) )
-    ;   step_role(Step, arithmetic)
-    ).
-test(all(Trees), Seen, all(Tests)) :-
-    foldl(next_test, Trees, Tests, Seen, _).
-test(either(A, B), Seen, either(Left, Right)) :-
-    new_variables(Seen, A-B, []),
-    maplist(test_in(Seen), [A, B], [Left, Right]).
-
-next_test(Tree, Test, Seen, Seen-Tree) :-
-    test(Tree, Seen, Test).
-
-test_in(Seen, Tree, Test) :-
-    test(Tree, Seen, Test).
+test(step(Step, _), Seen, _) -->
+    {   step_output(Step, Output, Inputs)
+    ->  ( is_constant(Output) -> true ; var(Output), new_variables(Seen-Inputs, Output, [_]) )
+    ;   ( Step = compare(_, _, _) ; Step = same(_, _, _) )
+    ->  true
+    },
+    [Step].
+test(all([Tree|Trees]), Seen, Position) -->
+    ( { Trees == [] } -> test(Tree, Seen, Position) ; test(Tree, Seen, inner), test(all(Trees), Seen-Tree, Position) ).
+test(either(A, B), Seen, last) -->
+    { new_variables(Seen, A-B, []), phrase(test(A, Seen, last), Left), phrase(test(B, Seen, last), Right) },
+    [if(Left, [], Right)].
 
 step_parts(step(Step, Written), Step, Written).
 
@@ -210,16 +203,9 @@ written_step(step(_, Written), Written).
 
 stretch_steps(stretch(Own, End), Steps) :-
     (   End = fork(Condition, _, Then, Else)
-    ->  condition_steps(Condition, Tests, []),
-        maplist(stretch_steps, [Then, Else], Branches),
-        append([Own, Tests|Branches], Steps)
+    ->  maplist(stretch_steps, [Then, Else], Branches),
+        append([Own, Condition|Branches], Steps)
     ;   Steps = Own
-    ).
-
-condition_steps(Condition, Steps, Rest) :-
-    (   ( Condition = all(Parts) ; Condition = either(A, B), Parts = [A, B] )
-    ->  foldl(condition_steps, Parts, Steps, Rest)
-    ;   Steps = [Condition|Rest]
     ).
 
 % These do nothing with a goal but call it. Another might print it, or keep it in a constraint.

@@ -1,11 +1,12 @@
 :- module(oolong_steps,
           [ access_step/3,
             send_step/3,
-            arithmetic_step/2,
+            plain_step/2,
             step_role/2,
             step_output/3,
             step_instances/3,
             operation/4,
+            is_simple/1,
             is_constant/1,
             new_variables/3
           ]).
@@ -19,13 +20,17 @@
 Each is a _step_:
 
     get(O, Att, V)   get_at(O, Att, V, Date)   set(O, Att, V)
+    new(Class, O, Pairs)   deactivate(O)   send(O, Message)
+
+The _plain_ ones use no object:
+
     is(V, Expression)   compare(Op, A, B)   same(Wanted, A, B)
-    send(O, Message)   new(Class, O, Pairs)
+    unify(A, B)   arg(N, Term, V)   if(Steps, Steps, Steps)   fail   decline
 */
 
 %!  access_step(?Receiver, +Message:callable, -Step) is semidet.
 %!  send_step(?Receiver, +Message:callable, -Step) is semidet.
-%!  arithmetic_step(+Goal:callable, -Step) is semidet.
+%!  plain_step(+Goal:callable, -Step) is semidet.
 
 access_step(O, getval(Att, V), get(O, Att, V)) :-
     is_short_name(Att).
@@ -56,18 +61,25 @@ send_step(Receiver, Message, send(Receiver, Message)) :-
     selector(Message, _, Arity),
     Arity =< 16.
 
-arithmetic_step(Result is Expression, is(Result, Expression)) :-
+plain_step(Result is Expression, is(Result, Expression)) :-
     !,
     var(Result),
     compound(Expression),
     is_expression(Expression).
-arithmetic_step(A == B, same(true, A, B)) :-
+plain_step(A = B, unify(A, B)) :-
     !,
     maplist(is_simple, [A, B]).
-arithmetic_step(A \== B, same(false, A, B)) :-
+plain_step(arg(N, Term, V), arg(N, Term, V)) :-
+    !,
+    var(Term),
+    maplist(is_simple, [N, V]).
+plain_step(A == B, same(true, A, B)) :-
     !,
     maplist(is_simple, [A, B]).
-arithmetic_step(Goal, compare(Name, A, B)) :-
+plain_step(A \== B, same(false, A, B)) :-
+    !,
+    maplist(is_simple, [A, B]).
+plain_step(Goal, compare(Name, A, B)) :-
     compound(Goal),
     compound_name_arguments(Goal, Name, [A, B]),
     memberchk(Name, [<, >, =<, >=, =:=, =\=]),
@@ -106,12 +118,13 @@ is_float(Term) :-
     ;   float(Term)
     ).
 
-is_simple(Term) :-
-    ( var(Term) -> true ; is_constant(Term) ).
-
+%!  is_simple(@Term) is semidet.
 %!  is_constant(@Term) is semidet.
 %
-%   A plan can spell Term out.
+%   A plan can spell a constant out. A simple term is one, or a variable.
+
+is_simple(Term) :-
+    ( var(Term) -> true ; is_constant(Term) ).
 
 is_constant(Term) :-
     (   integer(Term)
@@ -122,18 +135,18 @@ is_constant(Term) :-
     ;   ( atom(Term) -> true ; Term == [] )
     ).
 
-%!  step_role(+Step, -Role:oneof([access,last,arithmetic])) is det.
+%!  step_role(+Step, -Role:oneof([access,last,plain])) is det.
 %
 %   A run starts with an access, and nothing follows a `last` one.
 
 step_role(Step, Role) :-
     (   ( Step = get(_, _, V) ; Step = get_at(_, _, V, _) )
     ->  ( is_simple(V) -> Role = access ; Role = last )
-    ;   Step = set(_, _, _)
+    ;   ( Step = set(_, _, _) ; Step = new(_, _, _) )
     ->  Role = access
-    ;   ( Step = send(_, _) ; Step = new(_, _, _) )
+    ;   Step = send(_, _)
     ->  Role = last
-    ;   Role = arithmetic
+    ;   Role = plain
     ).
 
 %!  step_instances(+Step, -Used:list(pair), -Found:list(pair)) is det.
@@ -148,6 +161,11 @@ step_instances(send(O, _), [O-sure], [O-sure]) :- !.
 step_instances(new(_, O, Pairs), Used, [O-sure]) :-
     !,
     maplist(maybe_instance, Pairs, Used).
+step_instances(if(Left, _, Right), Used, []) :-
+    !,
+    append(Left, Right, Steps),
+    maplist(step_instances, Steps, Lists, _),
+    append(Lists, Used).
 step_instances(_, [], []).
 
 maybe_instance(_-Value, Value-maybe).
@@ -159,6 +177,7 @@ maybe_instance(_-Value, Value-maybe).
 step_output(get(O, Att, V), V, O-Att).
 step_output(get_at(O, Att, V, Date), V, O-Att-Date).
 step_output(is(V, Expression), V, Expression).
+step_output(arg(N, Term, V), V, N-Term).
 
 %!  new_variables(+Known, +Term, ?New:list(var)) is semidet.
 %

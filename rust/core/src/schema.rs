@@ -77,6 +77,13 @@ pub struct Field {
     pub initial: Initial,
 }
 
+const NEAR: usize = 32;
+
+#[inline(always)]
+fn near_index(name: Atom) -> usize {
+    (name.0.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - NEAR.ilog2())) as usize
+}
+
 /// The attributes of a class's instances, inherited ones included.
 #[derive(Debug)]
 pub struct Layout {
@@ -86,6 +93,8 @@ pub struct Layout {
     pub fields: Vec<Field>,
     /// The field that each unambiguous short name stands for.
     pub names: FxHashMap<Atom, u32>,
+    /// Some of `names`, each where [`Layout::named`] looks first.
+    near: [(Atom, u32); NEAR],
     /// Whether the class leaves the built-in messages as they are.
     pub standard: bool,
     current: AtomicBool,
@@ -99,7 +108,23 @@ impl Layout {
         names: FxHashMap<Atom, u32>,
         standard: bool,
     ) -> Self {
-        Layout { class, lineage, fields, names, standard, current: AtomicBool::new(false) }
+        let mut near = [(Atom(0), 0); NEAR];
+        names.iter().for_each(|(&name, &offset)| near[near_index(name)] = (name, offset));
+        Layout { class, lineage, fields, names, near, standard, current: AtomicBool::new(false) }
+    }
+
+    /// The field that a short name stands for, if it is just one.
+    #[inline(always)]
+    pub fn named(&self, name: Atom) -> Option<u32> {
+        match self.near[near_index(name)] {
+            (found, offset) if found == name => Some(offset),
+            _ => self.named_elsewhere(name),
+        }
+    }
+
+    #[inline(never)]
+    fn named_elsewhere(&self, name: Atom) -> Option<u32> {
+        self.names.get(&name).copied()
     }
 
     /// Whether this is known to be the layout of the class as now declared.

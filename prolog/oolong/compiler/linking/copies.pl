@@ -1,5 +1,6 @@
 :- module(oolong_copies,
           [ copied_method/5,
+            send_body/2,
             copy_head/3
           ]).
 :- use_module('../../base/apart').
@@ -7,7 +8,9 @@
 :- use_module('../../base/registry').
 :- use_module('../../base/syntax').
 :- use_module('../../classes/hierarchy').
+:- use_module('../bodies').
 :- use_module('../compile').
+:- use_module('../plans').
 :- use_module(answers).
 :- use_module(methods).
 :- use_module(library(apply)).
@@ -45,6 +48,27 @@ copied_method(Send, Self, Message, Link, Wants) :-
     copy(Name, Copy),
     !,
     get_dict(wants, Copy, Wants).
+
+%!  send_body(+Send, -Body) is semidet.
+%
+%   Body is as in method_body/4, if the core can answer Send alone.
+
+send_body(Send, Body) :-
+    Send = send(instance(_), _, _, Selector),
+    (   shape(Send, _, clauses(Class, Module, _))
+    ->  linked(body(Class, Module, Selector), Body, find_body(Class, Module, Selector, Body)),
+        Body \== none
+    ;   Selector == deactivate/0,
+        send_definitions(Send, []),
+        body_text([Self], [deactivate(Self)], oolong, Text),
+        Body = body(Text, [])
+    ).
+
+find_body(Class, Module, Name/Arity, Body) :-
+    sources(Class, Module, Name/Arity, Sources),
+    findall(Clause, member(_-source(_, _, _, Clause), Sources), Clauses),
+    Count is Arity+1,
+    ( \+ nth0(16, Clauses, _), method_body(Module, Count, Clauses, Found) -> Body = Found ; Body = none ).
 
 %!  copy_head(@Goal, -Class:atom, -Message:callable) is semidet.
 %

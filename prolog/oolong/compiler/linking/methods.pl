@@ -8,6 +8,7 @@
           ]).
 :- use_module('../../base/apart').
 :- use_module('../../base/clauses').
+:- use_module('../../base/current').
 :- use_module('../../base/syntax').
 :- use_module(library(lists)).
 :- set_prolog_flag(generate_debug_info, false).
@@ -26,9 +27,22 @@ no key is used twice, so a key that a thread holds stays good.
 
 :- multifile message/5, known_key/2.    % Hash, Key
 :- '$hide'(message/5).
-:- forall(between(4, 20, Arity), ( multifile(method/Arity), '$hide'(method/Arity) )).
 :- meta_predicate with_optimise(+, 0).
 :- public call_in/2.
+
+% A run that has done its message itself gives the key 0, or -1 if it has deactivated an instance.
+term_expansion(methods, Terms) :-
+    findall(Term,
+            ( between(4, 20, Arity),
+              functor(Head, method, Arity),
+              arg(1, Head, -1),
+              Before is Arity-1,
+              arg(Before, Head, World),
+              member(Term, [(:- multifile(method/Arity)), (:- '$hide'(method/Arity)), (Head :- spend_token(World))])
+            ),
+            Terms).
+
+methods.
 
 %!  method_key(+Entry, -Key:positive_integer) is det.
 %

@@ -9,6 +9,7 @@
 :- use_module(forms).
 :- use_module(methods).
 :- use_module(library(apply)).
+:- use_module(library(lists)).
 :- set_prolog_flag(generate_debug_info, false).
 
 /** <module> Linking a message to its method
@@ -70,21 +71,45 @@ search_start(after(Above), Owner, From) :-
 link_objects(Name/Arity) :-
     functor(Message, Name, Arity),
     method_key(entry(Self, Message, _, Slot, oolong_forms:slot_method(Slot, Self, Message)), Key),
-    define_route(object, [], Name, Arity, Key, nothing).
+    define_route(object, [], Name, Arity, Key, nothing, []).
 
 link_send(Send, State, Target) :-
-    Send = send(Owner, From, Mode, Name/Arity),
-    functor(Message, Name, Arity),
-    (   entry(Send, State, Message, Entry, Wants)
-    ->  method_key(Entry, Key),
-        Target = key(Key, Wants),
-        (   Owner =.. [Side, Class],
-            From-Mode-State == from(Class)-all-intact
-        ->  define_route(Side, Class, Name, Arity, Key, Wants)
+    (   send_key(Send, State, Key, Wants)
+    ->  Target = key(Key, Wants),
+        (   Send = send(Owner, From, all, Selector),
+            Owner =.. [_, Class],
+            From-State == from(Class)-intact
+        ->  add_route(Owner, Selector, Key, Wants, Sent),
+            body_routes(Sent, Owner, [Selector])
         ;   true
         )
     ;   Target = none
     ).
+
+send_key(Send, State, Key, Wants) :-
+    Send = send(_, _, _, Name/Arity),
+    functor(Message, Name, Arity),
+    entry(Send, State, Message, Entry, Wants),
+    method_key(Entry, Key).
+
+add_route(Owner, Name/Arity, Key, Wants, Sent) :-
+    Owner =.. [Side, Class],
+    ( send_body(send(Owner, from(Class), all, Name/Arity), body(Text, Sent)) -> true ; Text-Sent = []-[] ),
+    define_route(Side, Class, Name, Arity, Key, Wants, Text).
+
+% A body needs routes for its messages to `self`, which a copy would never ask for.
+body_routes([], _, _).
+body_routes([Selector|Selectors], Owner, Done) :-
+    arg(1, Owner, Class),
+    Send = send(Owner, from(Class), all, Selector),
+    (   \+ memberchk(Selector, Done),
+        send_body(Send, _),
+        send_key(Send, intact, Key, Wants)
+    ->  add_route(Owner, Selector, Key, Wants, Sent),
+        append(Sent, Selectors, Later)
+    ;   Later = Selectors
+    ),
+    body_routes(Later, Owner, [Selector|Done]).
 
 entry(Send, State, Message, entry(Self, Message, World, Detail, Body), Wants) :-
     (   send_modes(Send, Modes)

@@ -233,6 +233,14 @@ impl<H: Host> World<H> {
         Value::Term(TermId(self.terms.len() - 1))
     }
 
+    /// As [`World::term`], for one that is the id of an instance and in an older cell.
+    #[inline]
+    pub fn term_again(&mut self, id: TermId) -> Value {
+        let Term { location, referent, .. } = self.terms.all[id.0];
+        self.terms.all.push(Term { referent, ..Term::new(location) });
+        Value::Term(TermId(self.terms.len() - 1))
+    }
+
     /// As [`World::term`], for a variable that nobody has seen.
     #[inline]
     pub fn unset(&mut self) -> Value {

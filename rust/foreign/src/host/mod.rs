@@ -20,6 +20,7 @@ mod signals;
 mod term;
 
 pub use allocator::*;
+pub use arguments::Frame;
 pub use atom::*;
 pub use blob::*;
 pub use calls::{Res, Stop, Truth};

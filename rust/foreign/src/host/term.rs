@@ -340,14 +340,11 @@ impl Terms {
 /// Run `attempt`, and undo its bindings if it fails. `Ok(false)` is a failure with no exception.
 /// The handles that `attempt` makes die with it, so it must keep none.
 pub fn try_or_undo(attempt: impl FnOnce() -> Res) -> Res<bool> {
-    let frame = pl!(PL_open_foreign_frame());
-    (frame != 0).or_stop()?;
+    let frame = super::Frame::open()?;
     let succeeded = attempt().is_ok();
     let raised = !succeeded && is_raising();
-    if succeeded || raised {
-        pl!(PL_close_foreign_frame(frame));
-    } else {
-        pl!(PL_discard_foreign_frame(frame));
+    if !succeeded && !raised {
+        frame.discard();
     }
     (!raised).or_stop().map(|()| succeeded)
 }

@@ -2,22 +2,23 @@
 
 use crate::host::{define, Call, Functor, OwnedAtom, Record, Res, Stop, Term};
 use crate::terms::names::atom;
-use crate::world::links::{links, links_mut, Route, Side};
+use crate::world::links::{links, links_mut, plan_of, Route, Side};
 use oolong_core::Atom;
 use std::sync::Arc;
 
 pub fn install() {
-    define(c"define_route", 6, define_route);
+    define(c"define_route", 7, define_route);
     define(c"keep_link", 2, keep_link);
     define(c"kept_link", 3, kept_link);
     define(c"forget_links", 0, forget_links);
     define(c"untune", 1, untune);
 }
 
-/// `define_route(+Side, +Owner, +Name, +Arity, +Key, +Wants)`: Side is `instance`, `object` or
-/// another atom for a class or a unit itself. Wants is `place`, `sender` or `nothing`.
+/// `define_route(+Side, +Owner, +Name, +Arity, +Key, +Wants, +Body)`: Side is `instance`,
+/// `object` or another atom for a class or a unit itself. Wants is `place`, `sender` or `nothing`.
+/// Body is the text of a plan, or `[]`.
 fn define_route(call: &Call) -> Res {
-    let [side, owner, name, arity, key, wants] = call.arguments();
+    let [side, owner, name, arity, key, wants, body] = call.arguments();
     let (owner, side) = match side.need_atom()? {
         side if side == atom("object") => (Atom(0), Side::Object),
         side => {
@@ -27,8 +28,9 @@ fn define_route(call: &Call) -> Res {
     };
     let selector = Functor::new(name.need_atom()?, arity.need_number()?);
     let (key, wants) = (key.need_number()?, wants.need_atom()?);
-    let route =
-        Route { key, wants_place: wants == atom("place"), wants_sender: wants == atom("sender") };
+    let (wants_place, wants_sender) = (wants == atom("place"), wants == atom("sender"));
+    let body = (!body.is_nil()).then(|| plan_of(body.need_atom()?)).transpose()?;
+    let route = Route { key, wants_place, wants_sender, body, wait: 0 };
     links_mut().routes.insert((owner, side, selector), route);
     Ok(())
 }

@@ -2,16 +2,14 @@
 
 use crate::host::{define, Call, Functor, Res, Terms};
 use crate::predicates::instances::NEXT_NUMBER;
-use crate::terms::names::{atom, functor};
-use crate::world::plan::{Operand, Plan, Receiver, Register, Step, REGISTERS};
+use crate::terms::names::functor;
+use crate::world::plan::{Operand, Plan, Receiver, Register, Step, ARGUMENTS};
 use crate::world::run::Run;
 use crate::world::session::Session;
-use oolong_core::schema::STATUS;
-use oolong_core::Atom;
 use std::sync::LazyLock;
 
 pub fn install() {
-    for arguments in 0..=REGISTERS {
+    for arguments in 0..=ARGUMENTS {
         define(c"run", 3 + arguments as i32, run);
     }
     define(c"route", 5, route);
@@ -29,13 +27,13 @@ fn run(call: &Call) -> Res {
 
 /// `getval/2` and `setval/2`, with their plans for a receiver and those two arguments.
 static ACCESSES: LazyLock<[(Functor, Plan); 2]> = LazyLock::new(|| {
-    let [receiver, name, value, read] = [0, 1, 2, 3].map(Register::new);
+    let [receiver, name, value, read] = [0, 1, 2, 3].map(Register);
     let (receiver, name) = (Receiver::Register(receiver), Operand::Register(name));
     let get = Step::Get(receiver, name, read);
     let set = Step::Set(receiver, name, Operand::Register(value));
     [
-        (functor("getval", 2), Plan::of_one_step(get, vec![(Operand::Register(read), value)])),
-        (functor("setval", 2), Plan::of_one_step(set, Vec::new())),
+        (functor("getval", 2), Plan::of_one_step(get, 4, vec![(Operand::Register(read), value)])),
+        (functor("setval", 2), Plan::of_one_step(set, 3, Vec::new())),
     ]
 });
 
@@ -62,7 +60,6 @@ fn route(call: &Call) -> Res {
 
 /// `quick_deactivate(+World, @O, -Slow)`
 fn deactivate(call: &Call) -> Res {
-    static OFF: LazyLock<Atom> = LazyLock::new(|| atom("off"));
     let [world, receiver, slow] = call.arguments();
     let mut session = Session::enter(call, world)?;
     let object = session.object(receiver);
@@ -70,7 +67,5 @@ fn deactivate(call: &Call) -> Res {
     else {
         return slow.unify_nil();
     };
-    let (off, date) = (session.begin_atom(*OFF)?, session.clock() + 1);
-    session.put(object, &STATUS, off, date);
-    Ok(())
+    session.deactivate(object)
 }

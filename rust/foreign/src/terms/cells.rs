@@ -71,6 +71,12 @@ impl Cells {
         root.unify_arg(1, blob).map(|()| root)
     }
 
+    /// Let go of the leaf in hand.
+    pub fn forget(&mut self) {
+        self.leaf.put_nil();
+        self.first = u32::MAX;
+    }
+
     /// Whether binding this cell takes a new leaf: a good moment for periodic checks.
     #[inline]
     pub fn starts_leaf(cell: u32) -> bool {

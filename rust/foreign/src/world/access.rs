@@ -3,17 +3,18 @@
 use crate::host::{Kind, Res, Term};
 use crate::terms::cells::Cells;
 use crate::terms::memory::is_over_limit;
-use crate::terms::names::{atom_term, hashed, NAMES};
+use crate::terms::names::{atom, atom_term, hashed, NAMES};
 use crate::world::session::{native, Session};
-use oolong_core::schema::{Field, Layout, Type};
+use oolong_core::schema::{Field, Layout, Type, STATUS};
 use oolong_core::world::{ObjectId, SlotId, Value};
 use oolong_core::Atom;
+use std::sync::LazyLock;
 
 /// The field that `name`, `name(#Class)` or `name(_)` stands for, if it is just one.
 #[inline(always)]
 pub fn offset(layout: &Layout, attribute: Term) -> Option<u32> {
     match attribute.atom() {
-        Some(name) => layout.names.get(&name).copied(),
+        Some(name) => layout.named(name),
         None => offset_of_compound(layout, attribute),
     }
 }
@@ -22,7 +23,7 @@ fn offset_of_compound(layout: &Layout, attribute: Term) -> Option<u32> {
     let name = attribute.functor().filter(|functor| functor.arity() == 1)?.name();
     let class = attribute.arg(1).ok()?;
     if class.is_variable() {
-        let offset = *layout.names.get(&name)?;
+        let offset = layout.named(name)?;
         class.unify(hashed(layout.fields[offset as usize].attribute.class).ok()?).ok()?;
         return Some(offset);
     }
@@ -60,7 +61,7 @@ impl Session<'_> {
         object: ObjectId,
         name: Atom,
     ) -> Option<(SlotId, &'static Field)> {
-        self.usual_field(object, |layout| layout.names.get(&name).copied())
+        self.usual_field(object, |layout| layout.named(name))
     }
 
     #[inline(always)]
@@ -129,15 +130,19 @@ impl Session<'_> {
         }
     }
 
-    #[inline]
-    pub fn may_write(&self) -> bool {
-        self.may_write_after(0)
+    /// One step.
+    pub fn deactivate(&mut self, object: ObjectId) -> Res {
+        static OFF: LazyLock<Atom> = LazyLock::new(|| atom("off"));
+        self.begin_empty()?;
+        let date = self.clock() + 1;
+        self.put(object, &STATUS, Value::Atom(*OFF), date);
+        Ok(())
     }
 
     /// Past the memory limit, Prolog collects garbage before it gives up. It also veils cells.
     #[inline(always)]
-    pub fn may_write_after(&self, steps: u32) -> bool {
+    pub fn may_write(&self) -> bool {
         let needs_prolog = || is_over_limit() || Cells::needs_veil(self.root());
-        !(self.view().closed || Cells::is_early_in_leaf(self.steps() + steps) && needs_prolog())
+        !(self.view().closed || Cells::is_early_in_leaf(self.steps()) && needs_prolog())
     }
 }

@@ -27,6 +27,9 @@ pub struct Route {
     pub key: i64,
     pub wants_place: bool,
     pub wants_sender: bool,
+    pub body: Option<&'static Plan>,
+    /// In a world's own copy, the sends to come for which the body is not tried.
+    pub wait: u32,
 }
 
 #[derive(Default)]
@@ -71,6 +74,16 @@ pub fn is_untuned(module: impl FnOnce() -> Option<Atom>) -> bool {
     ANY_UNTUNED.load(Acquire) && module().is_some_and(|module| links().untuned.contains(&module))
 }
 
+/// The plan that an atom spells, which is read once.
+pub fn plan_of(text: Atom) -> Res<&'static Plan> {
+    if let Some(plan) = links().plans.get(&text) {
+        return Ok(plan);
+    }
+    let plan = with_text(text, Plan::read).ok_or(Stop)??;
+    let keep = || &*Box::leak(Box::new(plan));
+    Ok(links_mut().plans.entry(OwnedAtom::of(text).forever()).or_insert_with(keep))
+}
+
 /// A world's own copy of the links that it uses, so that threads do not meet at the lock.
 #[derive(Default)]
 pub struct Caches {
@@ -102,7 +115,15 @@ impl Caches {
 
     #[inline(always)]
     pub fn route(&mut self, address: Address) -> Option<Route> {
-        cached(&mut self.routes, address, || links().routes.get(&address).copied())
+        cached(&mut self.routes, address, || {
+            let route = links().routes.get(&address).copied()?;
+            let body = route.body.filter(|body| !is_untuned(|| Some(body.module)));
+            Some(Route { body, ..route })
+        })
+    }
+
+    pub fn set_wait(&mut self, address: Address, wait: u32) {
+        self.routes.entry(address).and_modify(|route| route.wait = wait);
     }
 
     /// The plan that an atom spells, unless its module is untuned.
@@ -116,15 +137,7 @@ impl Caches {
 
     #[cold]
     fn learn(&mut self, text: Atom) -> Res<Option<&'static Plan>> {
-        let known = links().plans.get(&text).copied();
-        let plan = match known {
-            Some(plan) => plan,
-            None => {
-                let plan = with_text(text, Plan::read).ok_or(Stop)??;
-                let keep = || &*Box::leak(Box::new(plan));
-                *links_mut().plans.entry(OwnedAtom::of(text).forever()).or_insert_with(keep)
-            }
-        };
+        let plan = plan_of(text)?;
         Ok((!is_untuned(|| Some(plan.module))).then(|| *self.plans.entry(text).or_insert(plan)))
     }
 }

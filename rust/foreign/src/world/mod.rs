@@ -2,11 +2,13 @@
 
 pub mod access;
 pub mod blanks;
-pub mod checks;
+pub mod changes;
+mod checks;
 pub mod fetch;
 pub mod links;
 pub mod plan;
 pub mod refetches;
+mod registers;
 pub mod routing;
 pub mod run;
 pub mod session;

@@ -3,28 +3,25 @@
 //! The compiler spells a plan out as the text of an atom, so that compiled code means the same in
 //! any process. The text is that of a term, which `compiler/plans.pl` describes.
 //! The first registers are the arguments of the call.
+//! A method whose goals are all steps has a plan too, its *body*.
 
-use crate::host::{Functor, OwnedAtom, Res, Stop, Term, Truth};
+use crate::host::{Functor, OwnedAtom, Res, Stop, Term};
 use crate::terms::names::atom;
 use crate::world::session::native;
 use oolong_core::arithmetic::Operator;
 use oolong_core::world::Value;
 use oolong_core::Atom;
-use std::cmp::Ordering;
 
-pub const REGISTERS: usize = 32;
+/// The most that a run has.
+pub const ARGUMENTS: usize = 32;
 
 #[derive(Clone, Copy)]
-pub struct Register(u8);
+pub struct Register(pub u8);
 
 impl Register {
-    pub const fn new(number: usize) -> Register {
-        Register(number as u8)
-    }
-
     #[inline(always)]
     pub fn index(self) -> usize {
-        usize::from(self.0) % REGISTERS
+        usize::from(self.0)
     }
 }
 
@@ -52,60 +49,77 @@ pub enum Step {
     /// Whether the two are identical.
     Same(bool, Operand, Operand),
     Unify(Operand, Operand),
-    /// Where to go on when a later step fails, if the run is not to fail.
-    OnFailure(Option<usize>),
-    Jump(usize),
-    Exit(Exit),
+    /// `arg/3`.
+    Argument(Operand, Operand, Register),
+    Build(Functor, Vec<Operand>, Register),
+    /// Bind the argument whose value this register has found, since a later term holds it.
+    Give(Register),
+    /// A condition, and the two branches.
+    If(Box<[Vec<Step>; 3]>),
+    Fail,
+    /// A goal of a body that only Prolog can do.
+    Decline,
+    New(Box<Creation>),
+    Deactivate(Receiver),
+    /// Only in a body.
+    Send(Box<Message>),
+    /// The last step of each branch of a run.
+    Exit(Box<Exit>),
 }
 
-/// What follows the steps, which may be backed out of until then.
-pub enum End {
-    Stop,
-    /// Find the route, and leave the receiver's place in an argument.
-    Send(Receiver, Functor, Register),
-    /// Create an instance, and leave its id in an argument.
-    New(Receiver, Vec<(Atom, Operand)>, Register),
+pub struct Creation {
+    pub class: Receiver,
+    pub inits: Vec<(Atom, Operand)>,
+    pub id: Register,
+}
+
+pub struct Message {
+    pub receiver: Receiver,
+    pub selector: Functor,
+    /// `None` if only Prolog has them.
+    pub arguments: Option<Vec<Operand>>,
 }
 
 pub struct Exit {
-    pub end: End,
+    /// A last message, and the argument for its receiver's place.
+    pub message: Option<(Message, Register)>,
     /// Values that are unified with arguments at last.
     pub results: Vec<(Operand, Register)>,
     /// Registers whose places are left in arguments, if they came to be known.
     pub places: Vec<(Register, Register)>,
 }
 
+/// For each argument, another that may hold the place of its instance.
+pub type Hints = [Option<Register>; ARGUMENTS];
+
 pub struct Plan {
     pub module: Atom,
-    /// For each register, an argument that may hold the place of its instance.
-    pub hints: [Option<Register>; REGISTERS],
+    pub registers: usize,
+    pub hints: Hints,
     pub steps: Vec<Step>,
 }
 
-pub fn outcome(ordering: Ordering) -> usize {
-    (ordering as isize + 1) as usize
-}
-
 impl Plan {
-    pub fn of_one_step(step: Step, results: Vec<(Operand, Register)>) -> Plan {
-        let exit = Step::Exit(Exit { end: End::Stop, results, places: Vec::new() });
-        Plan { module: Atom(0), hints: [None; REGISTERS], steps: vec![step, exit] }
+    pub fn of_one_step(step: Step, registers: usize, results: Vec<(Operand, Register)>) -> Plan {
+        let exit = Step::Exit(Box::new(Exit { message: None, results, places: Vec::new() }));
+        Plan { module: Atom(0), registers, hints: [None; ARGUMENTS], steps: vec![step, exit] }
     }
 
     pub fn read(text: &[u8]) -> Res<Plan> {
         let term = Term::new()?;
         term.put_read(text)?;
-        let [module, hints, steps] = term.args()?;
-        let mut known = [None; REGISTERS];
+        let [module, registers, hints, steps] = term.args()?;
+        let mut known = [None; ARGUMENTS];
         for (owner, hint) in pairs(hints, register, register)? {
-            known[owner.index()] = Some(hint);
+            *known.get_mut(owner.index()).ok_or(Stop)? = Some(hint);
         }
-        Ok(Plan {
-            module: kept(module)?,
-            hints: known,
-            steps: steps.items()?.into_iter().map(step).collect::<Res<_>>()?,
-        })
+        let (module, registers) = (kept(module)?, registers.need_number()?);
+        Ok(Plan { module, registers, hints: known, steps: each(steps, step)? })
     }
+}
+
+fn each<T>(list: Term, reader: Reader<T>) -> Res<Vec<T>> {
+    list.items()?.into_iter().map(reader).collect()
 }
 
 fn pairs<A, B>(list: Term, key: fn(Term) -> Res<A>, value: fn(Term) -> Res<B>) -> Res<Vec<(A, B)>> {
@@ -122,8 +136,7 @@ fn choose<T: Copy>(term: Term, choices: &[(&str, T)]) -> Res<T> {
 }
 
 fn register(term: Term) -> Res<Register> {
-    let number: usize = term.arg(1)?.need_number()?;
-    (number < REGISTERS).or_stop().map(|()| Register::new(number))
+    term.arg(1)?.need_number().map(Register)
 }
 
 fn operand(term: Term) -> Res<Operand> {
@@ -158,13 +171,37 @@ fn comparison(term: Term) -> Res<[bool; 3]> {
 type Reader<T> = fn(Term) -> Res<T>;
 
 fn step(term: Term) -> Res<Step> {
-    let readers: [(&str, Reader<Step>); 10] = [
-        ("on_failure", |term| Ok(Step::OnFailure(term.arg(1)?.natural().map(|at| at as usize)))),
-        ("jump", |term| term.arg(1)?.need_number().map(Step::Jump)),
+    let readers: [(&str, Reader<Step>); 17] = [
         ("exit", |term| {
             let [end, results, places] = term.args()?;
-            let (end, results) = (ending(end)?, pairs(results, operand, register)?);
-            Ok(Step::Exit(Exit { end, results, places: pairs(places, register, register)? }))
+            let last = |[sent, place]: [Term; 2]| Ok((message(sent)?, register(place)?));
+            let message = (!end.is_nil()).then(|| last(end.args()?)).transpose()?;
+            let (results, places) =
+                (pairs(results, operand, register)?, pairs(places, register, register)?);
+            Ok(Step::Exit(Box::new(Exit { message, results, places })))
+        }),
+        ("if", |term| {
+            let [condition, then, otherwise] = term.args()?.map(|steps| each(steps, step));
+            Ok(Step::If(Box::new([condition?, then?, otherwise?])))
+        }),
+        ("fail", |_| Ok(Step::Fail)),
+        ("decline", |_| Ok(Step::Decline)),
+        ("send", |term| Ok(Step::Send(Box::new(message(term)?)))),
+        ("new", |term| {
+            let [class, inits, id] = term.args()?;
+            let (class, inits) = (receiver(class)?, pairs(inits, kept, operand)?);
+            Ok(Step::New(Box::new(Creation { class, inits, id: register(id)? })))
+        }),
+        ("deactivate", |term| receiver(term.arg(1)?).map(Step::Deactivate)),
+        ("give", |term| register(term.arg(1)?).map(Step::Give)),
+        ("arg", |term| {
+            let [number, of, to] = term.args()?;
+            Ok(Step::Argument(operand(number)?, operand(of)?, register(to)?))
+        }),
+        ("build", |term| {
+            let [name, parts, to] = term.args()?;
+            let parts = each(parts, operand)?;
+            Ok(Step::Build(Functor::new(kept(name)?, parts.len()), parts, register(to)?))
         }),
         ("get", |term| {
             let [from, name, to] = term.args()?;
@@ -195,18 +232,11 @@ fn step(term: Term) -> Res<Step> {
     choose(term, &readers)?(term)
 }
 
-fn ending(term: Term) -> Res<End> {
-    let readers: [(&str, Reader<End>); 3] = [
-        ("stop", |_| Ok(End::Stop)),
-        ("send", |term| {
-            let [to, name, arity, place] = term.args()?;
-            let selector = Functor::new(kept(name)?, arity.need_number()?);
-            Ok(End::Send(receiver(to)?, selector, register(place)?))
-        }),
-        ("new", |term| {
-            let [class, inits, id] = term.args()?;
-            Ok(End::New(receiver(class)?, pairs(inits, kept, operand)?, register(id)?))
-        }),
-    ];
-    choose(term, &readers)?(term)
+fn message(term: Term) -> Res<Message> {
+    let [to, name, arity, arguments] = term.args()?;
+    Ok(Message {
+        receiver: receiver(to)?,
+        selector: Functor::new(kept(name)?, arity.need_number()?),
+        arguments: arguments.length().map(|_| each(arguments, operand)).transpose()?,
+    })
 }

@@ -97,6 +97,12 @@ impl Session<'_> {
         Some(Target { route, detail: Detail::Instance(object) })
     }
 
+    pub fn set_wait(&mut self, object: ObjectId, selector: Functor, wait: u32) {
+        if let Some(class) = self.ordinary_class(object) {
+            self.caches().set_wait((class, Side::Instance, selector), wait);
+        }
+    }
+
     fn slot_target(&mut self, object: Term, selector: Functor) -> Option<Target> {
         let slot = Term::new().ok()?;
         object.get_arg(shapes::shape(object)?.argument(selector.name())?, slot).then_some(())?;

@@ -144,6 +144,23 @@ impl<'call> Session<'call> {
         }
     }
 
+    /// Begin a step that stores the id of an instance again, if it can stay in the cell it has.
+    #[inline]
+    pub fn begin_again(&mut self, id: TermId) -> Res<Option<Value>> {
+        let stays = self.referent(id).is_some() && self.location(id).detour().is_none();
+        if !stays || self.checks().is_due_after(1) {
+            return Ok(None);
+        }
+        self.begin_empty().map(|()| Some(self.term_again(id)))
+    }
+
+    /// Prolog has taken back all but the first `steps` steps, and what the handles held with them.
+    pub fn rewind(&mut self, steps: u32) {
+        self.cells.forget();
+        self.scratch.into_iter().for_each(Term::put_nil);
+        self.unwind(steps);
+    }
+
     /// [`Session::begin`] for a step that stores these terms. Now and then a claim follows it.
     #[inline(always)]
     fn begin_storing(&mut self, content: Term, terms: &[Option<Term>]) -> Res {
