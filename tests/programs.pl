@@ -1,4 +1,7 @@
-:- module(programs, [random_program/2, program_lines/3]).
+:- module(programs,
+          [ random_program/2, program_lines/3, declarations/1, selectors/1,
+            goal//4, message//3, number//1, any//1, result//1
+          ]).
 :- use_module(library(oolong)).
 :- use_module(library(apply)).
 :- use_module(library(lists)).

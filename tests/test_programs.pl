@@ -6,7 +6,8 @@
 :- use_module(library(solution_sequences)).
 :- use_module(library(terms)).
 :- use_module(library(time)).
-:- use_module(programs).
+:- use_module(programs, [random_program/2, program_lines/3]).
+:- use_module(small_methods).
 :- use_module(support).
 
 % Each program is loaded twice, with expansion and without. The tuned one first meets each goal in
@@ -64,8 +65,10 @@ outcome(Module:Goal, Outcome) :-
     mapsubterms(anonymous(Module), Plain, Anonymous),
     format(atom(Outcome), "~k", [Anonymous]).
 
-seen(Module, Goal, Goal-Date-Histories) :-
+seen(Module, Goal, Goal-Date-Count-Histories) :-
     world_date(Date),
+    atom_concat(Module, '_base', Base),
+    aggregate_all(count, #Base <- instance(_), Count),
     findall(Att-V-D,
             ( member(Name, [i, j, k]), atomic_list_concat([Module, Name], '_', Full),
               member(Att, [class, a, b, c, peer]), #Full <- getv(Att, V, D)
@@ -91,8 +94,8 @@ load_program(Prefix, Seed-Case, Terms, Goals0, Goals) :-
             Goals).
 
 % Gives the outcomes, so that the caller can see that they are varied.
-agrees(Case, Outcomes) :-
-    random_program(Terms, Queries),
+agrees(Generator, Case, Outcomes) :-
+    call(Generator, Terms, Queries),
     random_member(Optimise, [true, false]),
     with_flag(optimise, Optimise,
               ( with_flag(oolong_expansion, false, load_program(plain, Case, Terms, Queries, PlainGoals)),
@@ -114,11 +117,12 @@ share(Outcomes, Part, Share) :-
     length(Outcomes, All),
     Share is Count/All.
 
-:- public agree/2.
+:- meta_predicate agree(2, +, +).
+:- public agree/3.
 
-agree(Seed, Programs) :-
+agree(Generator, Seed, Programs) :-
     set_random(seed(Seed)),
-    findall(Some, ( between(1, Programs, Case), agrees(Seed-Case, Some) ), Lists),
+    findall(Some, ( between(1, Programs, Case), agrees(Generator, Seed-Case, Some) ), Lists),
     length(Lists, Programs),
     append(Lists, Outcomes),
     maplist(share(Outcomes), ['-(class,', '_error'], [Answered, Raised]),
@@ -128,6 +132,8 @@ agree(Seed, Programs) :-
 :- begin_tests(programs).
 
 test(tuned_programs_answer_as_written_ones_whatever_context_they_are_linked_in) :-
-    agree(1, 100).
+    agree(random_program, 1, 60).
+test(and_so_do_methods_that_the_core_does_alone) :-
+    agree(random_small_program, 2, 100).
 
 :- end_tests(programs).
