@@ -19,6 +19,7 @@ program(particles, 2000, 20_000).
 program(links, 9, 11).
 program(formulas, 500, 5000).
 program(shop, 15_000, 150_000).
+program(timetable, 3, 30).
 
 row(row(Name, Title, ms, Sides, Targets)) :-
     member(Name-Title-Flags-Mean, [whole-"Whole programs"-[]-3.0, 'whole-O'-"Whole programs under -O"-['-O']-3.5]),

@@ -176,8 +176,9 @@ test(pldoc_renders_every_export, condition(exists_source(library(pldoc/doc_html)
                          '-g', 'module_property(oolong, exports(All)), \c
                                 forall(( member(N/A, All), functor(H, N, A), \c
                                          predicate_property(oolong:H, imported_from(M)), \c
-                                         \\+ ( pldoc_process:doc_comment(M:N/A, _, _, _), \c
-                                               phrase(pldoc_html:objects([M:N/A], []), [_|_]) ) ), \c
+                                         \\+ ( ( PI = N/A ; B is A-2, PI = N//B ), \c
+                                               pldoc_process:doc_comment(M:PI, _, _, _), \c
+                                               phrase(pldoc_html:objects([M:PI], []), [_|_]) ) ), \c
                                        print(N/A))'
                        ],
                        "")).

@@ -140,3 +140,59 @@ read_and_store(O, X, Y) :- O <- getval(n, X), O <- setval(v, Y), O <- setval(w, 
 read_both(O, X, W) :- O <- getval(n, X), O <- getval(w, W).
 
 :- end_tests(runs).
+
+:- class(#link, [attributes([next=nil, n:integer=0])]).
+
+#link :: count(Count) :-
+    self <- getval(next, Next),
+    ( Next == nil -> Count = 1 ; Next <- count(Others), Count is Others+1 ).
+#link :: grow(0) :- !.
+#link :: grow(N) :- #link <- new(Next, []), self <- setval(next, Next), M is N-1, Next <- grow(M).
+#link :: grow_and_set(V) :- self <- (grow(2), setval(n, V)).
+#link :: spin :- self <- spin.
+#link :: close(Other) :- nonvar(Other), Other <- quit, self <- count(_).
+#link :: quit :- self <- deactivate.
+
+sent(count(N), O) :- O <- count(N).
+sent(grow(N), O) :- O <- grow(N).
+sent(grow_and_set(V), O) :- O <- grow_and_set(V).
+sent(spin, O) :- O <- spin.
+
+:- begin_tests(bodies).
+
+test(small_methods_that_send_to_each_other_are_one_call, true(Count < 12)) :-
+    #link <- new(O, []),
+    sent(grow(30), O),
+    forall(between(1, 20, _), sent(count(31), O)),
+    inferences(sent(count(31), O), Count).
+test(one_that_goes_deep_is_left_to_prolog) :-
+    #link <- new(O, []),
+    sent(grow(100_000), O),
+    sent(count(100_001), O).
+test(one_that_never_ends_can_be_stopped, Result == inference_limit_exceeded) :-
+    #link <- new(O, []),
+    call_with_inference_limit(sent(spin, O), 100_000, Result).
+test(one_that_declines_has_done_nothing, Last-Date == 2-3) :-
+    #link <- new(O, []),
+    forall(between(1, 50, _), sent(grow_and_set(1), O)),
+    #link <- new(First, []),
+    sent(grow_and_set(_), O),
+    #link <- new(Second, []),
+    [First, Second] = [#[_, Before], #[_, After]],
+    Last is After-Before-1,
+    world_date(Date).
+test(a_running_method_sees_that_one_has_deactivated_its_receiver) :-
+    forall(between(1, 50, _),
+           ( #link <- new(O, []), raises(O <- close(O), existence_error(object, O)) )).
+test(a_new_definition_replaces_it, Values == [1, 2]) :-
+    findall(Value,
+            ( member(N, [1, 2]),
+              format(string(Method), "#reloaded :: inner(~d).", [N]),
+              load_text(bodies, [ ":- class(#reloaded, []).", Method, "#reloaded :: outer(X) :- self <- inner(X).",
+                                  "p(X) :- #reloaded <- new(O, []), O <- outer(_), O <- outer(X)."
+                                ], []),
+              call(bodies:p(Value))
+            ),
+            Values).
+
+:- end_tests(bodies).

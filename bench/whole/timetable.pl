@@ -7,12 +7,12 @@
 /** <module> Every timetable for some lessons: methods that leave choices, and keep lists
 */
 
-:- class(#'Resource', [attributes([busy:list=[]])]).
-:- class(#'Room', [extends(#'Resource'), attributes([seats:integer])]).
-:- class(#'Teacher', [extends(#'Resource'), attributes([hours:integer])]).
+:- class(#'Bookable', [attributes([busy:list=[]])]).
+:- class(#'Room', [extends(#'Bookable'), attributes([seats:integer])]).
+:- class(#'Teacher', [extends(#'Bookable'), attributes([hours:integer])]).
 :- class(#'Lesson', [attributes([teacher: #'Teacher', pupils:integer, booking=none])]).
 
-#'Resource' :: book(Period) :-
+#'Bookable' :: book(Period) :-
     self <- getval(busy, Busy),
     \+ memberchk(Period, Busy),
     self <- setval(busy, [Period|Busy]).
