@@ -150,7 +150,7 @@ test(nor_does_it_walk_a_new_world_or_a_context) :-
 % A world of this size takes several megabytes to copy once.
 test(a_snapshot_holds_what_changed_whatever_else_the_world_has) :-
     forall(member(Setup, [unset, pairs, overwritten]),
-           ( bytes_of_branches(Setup, 20_000, Bytes), assertion(Bytes < 1_000_000) )).
+           ( bytes_of_branches(Setup, 20_000, Bytes), Bytes < 1_000_000 )).
 test(requests_carry_on_from_each_other_and_leave_the_thread_as_it_was) :-
     times(100, new_pair),
     #first_ware <- setval(v, count(0)),
@@ -181,7 +181,7 @@ test(diffs_across_forgetting_are_right_when_they_go_by_an_earlier_one) :-
                    Olds, News, Unsorted, []),
              sort(Unsorted, Expected),
              world_diff(A, B, Changes),
-             assertion(Changes == Expected)
+             Changes == Expected
            )).
 test(the_index_of_instances_follows_classes_backtracking_and_restores) :-
     set_random(seed(6)),
