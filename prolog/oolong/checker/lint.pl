@@ -10,7 +10,9 @@
 :- use_module('../base/report').
 :- use_module('../base/syntax').
 :- use_module('../classes/spelling').
+:- use_module(check, []).
 :- use_module(effects).
+:- use_module(expected).
 :- use_module(hints, []).
 :- use_module(messages, []).
 :- use_module(library(apply)).
@@ -76,10 +78,7 @@ user:expand_query(Query, _, _, _) :-
 expects_error(Head) :-
     subsumes_term(test(_, _), Head),
     arg(2, Head, Options),
-    ( is_list(Options) -> member(Option, Options) ; Option = Options ),
-    compound(Option),
-    compound_name_arity(Option, Name, _),
-    memberchk(Name, [error, throws]).
+    expects(Options, raises).
 
 goal_in(Tree, Module, Guard, Goal, Guarded) :-
     (   Tree = goal(Goal)
