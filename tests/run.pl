@@ -26,7 +26,8 @@ main :-
 is_selected(Names, File) :-
     (   Names == []
     ->  true
-    ;   once(( member(Name, Names), sub_atom(File, _, _, _, Name) ))
+    ;   file_base_name(File, Base),
+        once(( member(Name, Names), sub_atom(Base, _, _, _, Name) ))
     ).
 
 flags(_, []).
@@ -94,5 +95,6 @@ user:message_hook(plunit(Summary), silent, _) :-
 run_file :-
     current_prolog_flag(argv, [File]),
     set_test_options([load(always)]),
+    set_prolog_flag(optimise_debug, false),             % Or -O would drop each assertion/1.
     load_files(user:File, []),
     run_tests.
