@@ -6,7 +6,7 @@ export SWIPL CARGO
 
 PROLOG = "$(SWIPL)" -f none --no-packs --on-error=status --on-warning=status -p library=prolog
 
-.PHONY: all setup check install demo test lint bench bench-large soak valgrind fuzz dist dist-binary clean distclean
+.PHONY: all setup test-setup check install demo test lint bench bench-large soak valgrind fuzz dist dist-binary clean distclean
 
 # Never installs a system package.
 all:
@@ -15,6 +15,10 @@ all:
 
 setup:
 	@sh scripts/prerequisites --install
+	@sh scripts/build
+
+test-setup:
+	@sh scripts/prerequisites --install --test
 	@sh scripts/build
 
 # SWI-Prolog 10 checks after it installs, and that must not bring the build tree back.
@@ -29,8 +33,8 @@ install: all
 demo: setup
 	@$(PROLOG) -g demo -t halt examples/demo.pl
 
-test: setup
-	$(CARGO) test --locked --quiet --package oolong-core
+test: test-setup
+	$(CARGO) test --locked --quiet --package oolong-core --package oolong-sqlite
 	$(PROLOG) -g main -t halt tests/run.pl
 
 lint: setup
@@ -45,8 +49,9 @@ bench: setup
 bench-large: setup
 	@$(PROLOG) $(FLAGS) -g main -t halt bench/run.pl -- --scale=10 $(ROWS)
 
-soak: setup
+soak: test-setup
 	@$(PROLOG) -O -g main -t halt bench/soak.pl
+	@$(PROLOG) -g main -t halt bench/soak_shared.pl
 
 valgrind: setup
 	sh scripts/valgrind

@@ -5,6 +5,7 @@
 #[allow(unsafe_code)]
 mod host;
 mod predicates;
+mod shared;
 mod terms;
 mod world;
 
@@ -38,7 +39,11 @@ fn install() {
     predicates::tuned::install();
     predicates::resources::install();
     predicates::search::install();
+    predicates::shared::install();
+    predicates::sqlite::install();
+    predicates::stored::install();
     predicates::terms::install();
+    predicates::turns::install();
     predicates::variables::install();
     predicates::versions::install();
     predicates::worlds::install();

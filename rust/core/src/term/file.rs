@@ -45,7 +45,7 @@ pub fn load(path: &Path, poll: Poll) -> Result<Graph> {
     decode(&bytes, poll)
 }
 
-fn put_number(bytes: &mut Vec<u8>, mut n: u64) {
+pub(crate) fn put_number(bytes: &mut Vec<u8>, mut n: u64) {
     while n >= 0x80 {
         bytes.push(n as u8 | 0x80);
         n >>= 7;
@@ -178,20 +178,20 @@ fn is_well_formed(graph: &Graph, node: Node) -> bool {
     }
 }
 
-fn require(holds: bool) -> Result<()> {
+pub(crate) fn require(holds: bool) -> Result<()> {
     holds.then_some(()).ok_or(FileFault::Malformed.into())
 }
 
-struct Reader<'a>(&'a [u8]);
+pub(crate) struct Reader<'a>(pub &'a [u8]);
 
 impl Reader<'_> {
-    fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+    pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
         let (array, rest) = self.0.split_first_chunk().ok_or(FileFault::Malformed)?;
         self.0 = rest;
         Ok(*array)
     }
 
-    fn number(&mut self) -> Result<u64> {
+    pub fn number(&mut self) -> Result<u64> {
         let mut n = 0;
         for shift in (0..64).step_by(7) {
             let [byte] = self.array()?;
@@ -203,18 +203,18 @@ impl Reader<'_> {
         Err(FileFault::Malformed.into())
     }
 
-    fn below(&mut self, bound: usize) -> Result<usize> {
+    pub fn below(&mut self, bound: usize) -> Result<usize> {
         let n = self.number()?;
         require(n < bound as u64).map(|()| n as usize)
     }
 
     /// A number of things that follow, each of at least one byte.
-    fn count(&mut self) -> Result<usize> {
+    pub fn count(&mut self) -> Result<usize> {
         let n = self.below(u32::MAX as usize)?;
         require(n <= self.0.len()).map(|()| n)
     }
 
-    fn symbol(&mut self) -> Result<Symbol> {
+    pub fn symbol(&mut self) -> Result<Symbol> {
         match self.array()? {
             [0] => {
                 let length = self.count()?;

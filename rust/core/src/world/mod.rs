@@ -9,6 +9,7 @@
 //! else the exchange of a whole state by `swap_state` in `restore.rs`.
 
 mod claims;
+pub mod commit;
 mod diff;
 mod forget;
 mod guards;

@@ -119,7 +119,20 @@ pub struct Snapshot<H: Host> {
     pub(super) position: Position<H>,
     pub(super) horizon: Date,
     named: usize,
-    loose: Option<Box<Parcel<H>>>,
+    pub(super) loose: Option<Arc<Parcel<H>>>,
+}
+
+impl<H: Host> Clone for Snapshot<H> {
+    fn clone(&self) -> Self {
+        Snapshot { loose: self.loose.clone(), ..self.without_loose() }
+    }
+}
+
+/// The world in which nothing has happened.
+impl<H: Host> Default for Snapshot<H> {
+    fn default() -> Self {
+        Snapshot { position: Position::root(), horizon: 0, named: 0, loose: None }
+    }
 }
 
 impl<H: Host> Snapshot<H> {
@@ -131,6 +144,15 @@ impl<H: Host> Snapshot<H> {
     /// The number of entries that both histories start with.
     pub fn common_depth(&self, other: &Self) -> u32 {
         self.position.common(&other.position)
+    }
+
+    /// Whether they have the very same entries. O(1).
+    pub fn has_history_of(&self, other: &Self) -> bool {
+        self.horizon == other.horizon && self.position.distance_within(&other.position, 0).is_some()
+    }
+
+    pub fn horizon(&self) -> Date {
+        self.horizon
     }
 
     pub fn named_count(&self) -> usize {
@@ -148,6 +170,21 @@ impl<H: Host> Snapshot<H> {
 }
 
 impl<H: Host> World<H> {
+    /// Undo every step, and move to `snapshot` for good. Its loose terms are left off the stacks.
+    /// It costs what a restore does.
+    pub fn stand_at(&mut self, snapshot: &Snapshot<H>, poll: Poll) -> Result<()> {
+        self.unwind(0);
+        self.restore(snapshot, poll)?;
+        self.keep_steps();
+        Ok(())
+    }
+
+    /// No step so far can be undone any more. None may have put a term on the stacks.
+    pub(super) fn keep_steps(&mut self) {
+        self.events.clear();
+        self.steps = 0;
+    }
+
     /// A loose term that is not in `loose` is unset in the snapshot. O(entries since the last
     /// snapshot).
     pub fn snapshot(&mut self, loose: Option<Parcel<H>>, poll: Poll) -> Result<Snapshot<H>> {
@@ -167,7 +204,7 @@ impl<H: Host> World<H> {
             position: self.shared.clone(),
             horizon: self.horizon,
             named: self.named_count(),
-            loose: loose.map(Box::new),
+            loose: loose.map(Arc::new),
         })
     }
 }

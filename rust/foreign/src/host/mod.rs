@@ -10,6 +10,7 @@ mod allocator;
 mod arguments;
 mod atom;
 mod blob;
+mod bytes;
 mod calls;
 mod entry;
 mod pending;

@@ -30,7 +30,7 @@ pub struct Loose {
     bytes: usize,
 }
 
-fn bytes(graph: &Graph) -> usize {
+pub fn bytes(graph: &Graph) -> usize {
     graph.nodes().len() * RECORD_BYTES + graph.text_bytes()
 }
 
