@@ -1,4 +1,4 @@
-:- module(oolong_descriptions,
+:- module(oolong_flow_descriptions,
           [ description/2,
             describe_as/2,
             narrow/2,
@@ -51,7 +51,7 @@ is_trusted(Name) :-
 
 description(Term, Description) :-
     (   var(Term)
-    ->  ( get_attr(Term, oolong_descriptions, Known) -> Description = Known ; Description = any )
+    ->  ( get_attr(Term, oolong_flow_descriptions, Known) -> Description = Known ; Description = any )
     ;   description(Term, 3, Description)
     ).
 
@@ -123,8 +123,8 @@ known_atom(Term, Atom) :-
 
 describe_as(Variable, Description) :-
     (   Description == any
-    ->  del_attr(Variable, oolong_descriptions)
-    ;   put_attr(Variable, oolong_descriptions, Description)
+    ->  del_attr(Variable, oolong_flow_descriptions)
+    ;   put_attr(Variable, oolong_flow_descriptions, Description)
     ).
 
 %!  narrow(@Term, +Description) is semidet.
@@ -138,7 +138,7 @@ narrow(Term, Description) :-
     ->  description(Term, Old),
         both(Old, Description, New),
         New \== [],
-        put_attr(Term, oolong_descriptions, New)
+        put_attr(Term, oolong_flow_descriptions, New)
     ;   atomic(Term)
     ->  description(Term, Own),
         \+ both(Own, Description, [])

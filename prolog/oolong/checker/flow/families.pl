@@ -1,4 +1,4 @@
-:- module(oolong_families,
+:- module(oolong_flow_families,
           [ family_owners/2,
             family_methods/3,
             inherited_methods/3,

@@ -1,4 +1,4 @@
-:- module(oolong_findings,
+:- module(oolong_flow_findings,
           [ new_notes/1,
             noted_findings/2,
             doom/2,

@@ -1,4 +1,4 @@
-:- module(oolong_loaders, [may_load_code/2]).
+:- module(oolong_flow_loaders, [may_load_code/2]).
 :- use_module('../../base/clauses').
 :- use_module(memory).
 :- use_module(sources).

@@ -1,4 +1,4 @@
-:- module(oolong_lookup,
+:- module(oolong_flow_lookup,
           [ lookup/3,
             followed/2
           ]).

@@ -1,4 +1,4 @@
-:- module(oolong_memory,
+:- module(oolong_flow_memory,
           [ with_memory/1,
             remembered/3,
             holds/2,

@@ -1,4 +1,4 @@
-:- module(oolong_problems,
+:- module(oolong_flow_problems,
           [ found_problems/1,
             print_problems/0
           ]).

@@ -1,4 +1,4 @@
-:- module(oolong_sends,
+:- module(oolong_flow_sends,
           [ message_step/5,
             unit_goal_step/3
           ]).

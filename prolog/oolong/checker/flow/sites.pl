@@ -1,4 +1,4 @@
-:- module(oolong_sites,
+:- module(oolong_flow_sites,
           [ site/3,
             site_line/2
           ]).

@@ -1,4 +1,4 @@
-:- module(oolong_slots,
+:- module(oolong_flow_slots,
           [ building_step/3,
             definition_step/4,
             definition_clause/6

@@ -1,4 +1,4 @@
-:- module(oolong_sources,
+:- module(oolong_flow_sources,
           [ routine/1,
             routine_clause/5,
             is_program_module/1,

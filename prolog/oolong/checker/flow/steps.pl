@@ -1,4 +1,4 @@
-:- module(oolong_steps,
+:- module(oolong_flow_steps,
           [ goal_step/3,
             closure_step/3
           ]).

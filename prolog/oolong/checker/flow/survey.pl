@@ -1,4 +1,4 @@
-:- module(oolong_survey,
+:- module(oolong_flow_survey,
           [ with_survey/2,
             program_may/1
           ]).

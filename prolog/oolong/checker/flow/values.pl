@@ -1,4 +1,4 @@
-:- module(oolong_values,
+:- module(oolong_flow_values,
           [ wrong_value/3,
             type_description/2,
             declared_signatures/2

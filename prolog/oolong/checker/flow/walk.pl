@@ -1,4 +1,4 @@
-:- module(oolong_walk, [routine_findings/2]).
+:- module(oolong_flow_walk, [routine_findings/2]).
 :- use_module('../../compiler/goals').
 :- use_module('../expected').
 :- use_module(descriptions).
