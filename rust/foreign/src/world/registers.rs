@@ -138,7 +138,7 @@ impl<'a, 'call> Registers<'a, 'call> {
     pub fn take_back(&mut self) {
         if let Some((frame, steps)) = self.undo.take() {
             frame.discard();
-            self.session.rewind(steps);
+            self.session.unwind_to(steps);
         }
     }
 

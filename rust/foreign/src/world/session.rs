@@ -155,7 +155,7 @@ impl<'call> Session<'call> {
     }
 
     /// Prolog has taken back all but the first `steps` steps, and what the handles held with them.
-    pub fn rewind(&mut self, steps: u32) {
+    pub fn unwind_to(&mut self, steps: u32) {
         self.cells.forget();
         self.scratch.into_iter().for_each(Term::put_nil);
         self.unwind(steps);
