@@ -9,7 +9,7 @@
 :- reexport(oolong/compiler/linking/unit_model).
 :- reexport(oolong/worlds/worlds,
             [ world_date/1, world_at/2, world_closed/1, world_snapshot/1, world_restore/1,
-              world_hash/1, world_forget/0
+              world_hash/1, world_forget/0, world_forget/1
             ]).
 :- reexport(oolong/worlds/world_term, [world_term/1]).
 :- reexport(oolong/worlds/diff).
@@ -17,6 +17,7 @@
 :- reexport(oolong/worlds/files).
 :- reexport(oolong/worlds/search).
 :- reexport(oolong/worlds/minimize).
+:- reexport(oolong/rules/rules).
 :- use_module(oolong/classes/types, [typed/2]).
 :- use_module(oolong/base/messages, []).
 :- use_module(oolong/worlds/messages, []).

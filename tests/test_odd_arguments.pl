@@ -65,9 +65,9 @@ odd_goal(Pool, Goal) :-
 odd_goal(Pool, Receiver <- Message) :-
     nth1(41, Pool, Instance),
     member(Receiver-Selectors,
-           [ #victim-[new/2, newCObject/2, instance/1],
+           [ #victim-[new/2, newCObject/2, instance/1, find/2],
              Instance-[ setval/2, setval/3, setvalc/2, getval/2, getval/3, getv/2, getv/3, delete/1,
-                        setmethod/2, echo/2
+                        setmethod/2, echo/2, referrer/2, attribute/2, why/2
                       ],
              #odd_unit-[fact/1, phrase/2]
            ]),

@@ -1,8 +1,10 @@
 :- module(oolong_attributes,
           [ class_fields/2,
+            derived_fields/2,
             check_fields/1,
             find_attribute/4,
             attribute/4,
+            must_be_writable/1,
             default_value/2,
             initial_values/4
           ]).
@@ -10,6 +12,7 @@
 :- use_module(hierarchy).
 :- use_module('../base/native').
 :- use_module('../base/registry').
+:- use_module(rule_options).
 :- use_module('../base/syntax').
 :- use_module(spelling).
 :- use_module(types).
@@ -20,7 +23,8 @@
 
 /** <module> The attributes of a class, and their names
 
-A field is field(FullName, Type, Default), as in the registry.
+A field is field(FullName, Type, Default), as in the registry. For a derived
+attribute, which is not stored, Default is `derived`.
 */
 
 %!  class_fields(+Class:atom, -Fields:list) is det.
@@ -45,7 +49,8 @@ link_layout(Class, Fields) :-
         append(Before, Own, All),
         first_of_each(All, Fields)
     ),
-    maplist(native_field, Fields, Native),
+    ignore(has_watching_rules),
+    maplist(native_field(Class), Fields, Native),
     findall(Name-Offset, short_name(Class, Fields, Name, Offset), Names),
     (   member(Name/Arity, [getval/2, getval/3, setval/2, setval/3, newObject/2, new/2]),
         member(Owner, Line),
@@ -53,7 +58,8 @@ link_layout(Class, Fields) :-
     ->  Standard = false
     ;   Standard = true
     ),
-    define_layout(Class, Line, Native, Names, Standard).
+    findall(Name, ( class_rule(Class, derived, Name), named_fields(Class, all, Name, [field(_, _, derived)]) ), Derived),
+    define_layout(Class, Line, Native, Names, Derived, Standard).
 
 first_of_each([], []).
 first_of_each([Field|Later], [Field|Fields]) :-
@@ -64,13 +70,27 @@ first_of_each([Field|Later], [Field|Fields]) :-
 has_full_name(FullName, field(FullName, _, _)).
 
 % The core stores an atomic default unchecked, so check_fields/1 comes first.
-native_field(field(FullName, Type, Default), field(FullName, Native, Default)) :-
-    native_type(Type, Native).
+native_field(Class, field(FullName, Type, Default), field(FullName, Native, Default, Reactions)) :-
+    native_type(Type, Native),
+    field_reactions(Class, FullName, Reactions).
 
 short_name(Class, Fields, Name, Offset) :-
     nth0(Offset, Fields, field(FullName, _, _)),
     functor(FullName, Name, 1),
     named_fields(Class, all, Name, [field(FullName, _, _)]).
+
+%!  derived_fields(+Class:atom, -Fields:list) is det.
+%
+%   The derived attributes that their short names stand for in Class.
+
+derived_fields(Class, Fields) :-
+    linked(derived_fields(Class), Fields,
+           findall(Field,
+                   ( class_rule(Class, derived, Name),
+                     named_fields(Class, first, Name, [Field]),
+                     arg(3, Field, derived)
+                   ),
+                   Fields)).
 
 %!  check_fields(+Class:atom) is det.
 %
@@ -100,8 +120,20 @@ default_value(field(FullName, Type, Default), Value) :-
 named_fields(Class, Mode, Name, Fields) :-
     linked(named_fields(Class, Mode, Name), Fields,
            ( resolve(from(Class), Mode, has_field(Name), Owners),
-             maplist(own_field(Name), Owners, Fields)
+             maplist(own_field(Name), Owners, All),
+             one_derived(All, Fields)
            )).
+
+% Derived attributes of one name all run the same method.
+one_derived(All, Fields) :-
+    (   append(Before, [Field|After], All),
+        is_derived(Field)
+    ->  exclude(is_derived, After, Stored),
+        append(Before, [Field|Stored], Fields)
+    ;   Fields = All
+    ).
+
+is_derived(field(_, _, derived)).
 
 has_field(Name, Class) :-
     own_field(Name, Class, _).
@@ -109,8 +141,22 @@ has_field(Name, Class) :-
 own_field(Name, Class, Field) :-
     declared_class(Class, _, Fields, _),
     FullName =.. [Name, #Class],
-    Field = field(FullName, _, _),
-    memberchk(Field, Fields).
+    (   memberchk(field(FullName, Type, Default), Fields)
+    ->  Field = field(FullName, Type, Default)
+    ;   own_rule(Class, derived, Name)
+    ->  Field = field(FullName, any, derived)
+    ).
+
+%!  must_be_writable(+Field) is det.
+
+must_be_writable(field(FullName, _, Default)) :-
+    (   FullName == class(#'Object')
+    ->  permission_error(modify, attribute, FullName)
+    ;   Default == derived
+    ->  functor(FullName, Name, _),
+        throw(error(permission_error(modify, attribute, Name), context(_, 'it is derived')))
+    ;   true
+    ).
 
 %!  attribute(+Class:atom, +Mode:oneof([all,first]), +Attribute, -Field) is multi.
 %
@@ -163,12 +209,12 @@ given([Init|Inits], Class, Mode, Given, All) :-
     (   var(Init)
     ->  instantiation_error(Init)
     ;   Init = (Attribute := Value)
-    ->  attribute(Class, Mode, Attribute, field(FullName, Type, _))
+    ->  attribute(Class, Mode, Attribute, Field)
     ;   type_error(initialisation, Init)
     ),
-    (   FullName == class(#'Object')
-    ->  permission_error(modify, attribute, FullName)
-    ;   memberchk(FullName-_, Given)
+    must_be_writable(Field),
+    Field = field(FullName, Type, _),
+    (   memberchk(FullName-_, Given)
     ->  domain_error(unique_attribute, Attribute)
     ;   check_attribute(FullName, Type, Value)
     ),

@@ -3,10 +3,13 @@
             active_class/2,
             values_to_store/4,
             named_instance_count/1,
+            named_instances/1,
             meet_named_instances/1,
+            store_named_instances/1,
             class_instance/2
           ]).
 :- use_module(attributes).
+:- use_module(changes).
 :- use_module('../base/current').
 :- use_module(hierarchy).
 :- use_module('../base/native').
@@ -61,9 +64,14 @@ receiver(Term, _) :-
 named_receiver(class, _, Name, class(Name)).
 named_receiver(unit, _, Name, unit(Name)).
 named_receiver(instance, World, Name, instance(Class, true, absent)) :-
+    store_named(World, Name, Class),
+    before_change(World, _).
+
+store_named(World, Name, Class) :-
     declared_instance(Name, Class, Inits),
     once(values_to_store(Class, first, Inits, Values)),
-    create_instance(World, #Name, Class, Values, _).
+    create_instance(World, #Name, Class, Values, _),
+    note_references(World, #Name).
 
 %!  values_to_store(+Class:atom, +Mode, +Inits:list, -Values:list) is multi.
 %
@@ -98,16 +106,31 @@ active_class(Instance, Class) :-
     ).
 
 %!  meet_named_instances(+World) is det.
+%!  store_named_instances(+World) is det.
 %
-%   Make World, the current one, store every named instance.
+%   Make World, the current one, store every named instance. The first also
+%   starts to watch their invariants.
 
 meet_named_instances(World) :-
-    named_instance_count(Count),
-    (   ( Count == 0 ; named_count(World, Count) )
+    (   has_named_instances(World)
+    ->  true
+    ;   store_named_instances(World),
+        before_change(World, _)
+    ).
+
+store_named_instances(World) :-
+    (   has_named_instances(World)
     ->  true
     ;   named_instances(Instances),
-        untraced(maplist(receiver, Instances, _))
+        untraced(maplist(store_unless_met(World), Instances))
     ).
+
+has_named_instances(World) :-
+    named_instance_count(Count),
+    ( Count == 0 -> true ; named_count(World, Count) ).
+
+store_unless_met(World, #Name) :-
+    ( instance_birth(World, #Name, _, _) -> true ; store_named(World, Name, _) ).
 
 %!  named_instance_count(-Count:nonneg) is det.
 
@@ -117,7 +140,11 @@ named_instance_count(Count) :-
     ;   Count = 0
     ).
 
-% An unsound declaration raises when its instance is used, and only then.
+%!  named_instances(-Instances:list) is det.
+%
+%   In the order of their declarations. An unsound declaration is left out, and
+%   raises when its instance is used.
+
 named_instances(Instances) :-
     linked(named_instances, Instances,
            ( findall(#Name, is_sound(Name), All),

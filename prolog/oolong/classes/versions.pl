@@ -3,6 +3,7 @@
             set_value/5,
             unset_value/3,
             get_value/5,
+            value_at/6,
             get_version/5,
             deactivate_instance/1,
             set_method/3,
@@ -10,9 +11,12 @@
             complete_instance/2
           ]).
 :- use_module(attributes).
+:- use_module('../base/apart').
+:- use_module(changes).
 :- use_module('../base/current').
 :- use_module('../base/native').
 :- use_module(receivers).
+:- use_module(rule_options).
 :- use_module('../base/syntax').
 :- use_module(spelling).
 :- use_module(types).
@@ -28,15 +32,19 @@ predicates do the usual cases alone. Mode says whether an ambiguous
 attribute stands for `all` its meanings or the `first`.
 */
 
-%!  new_instance(+Mode, +Class, -Instance, +Inits:list) is multi.
+%!  new_instance(+Mode, +Class, -Instance, +Inits) is nondet.
 
-new_instance(Mode, #Class, Instance, Inits) :-
+new_instance(Mode, #Class, Instance, Given) :-
     must_be(var, Instance),
     open_world(#Class, World, Now),
+    ( is_dict(Given) -> dict_inits(Class, Given, Inits) ; Inits = Given ),
+    before_change(World, Mark),
     values_to_store(Class, Mode, Inits, Values),
     next_number(Number),
     New = #[#Class, Number],
     create_instance(World, New, Class, Values, Now),
+    note_references(World, New),
+    after_change(World, Mark),
     Instance = New.
 
 %!  set_value(+Mode, +Instance, +Attribute, ?Value, ?Date:integer) is nondet.
@@ -53,7 +61,7 @@ unset_value(Mode, Instance, Attribute) :-
     quick_unset(World, Instance, Attribute, Slow),
     (   var(Slow)
     ->  true
-    ;   store(Mode, Instance, Attribute, unset(_), _)
+    ;   at_any_depth(store(Mode, Instance, Attribute, unset(_), _))
     ).
 
 store(Mode, Instance, Attribute, Stored, Date) :-
@@ -61,11 +69,9 @@ store(Mode, Instance, Attribute, Stored, Date) :-
     active_class(Instance, Class),
     must_be_date(Date),
     attribute(Class, Mode, Attribute, Field),
+    must_be_writable(Field),
     Field = field(FullName, Type, _),
-    (   FullName == class(#'Object')
-    ->  permission_error(modify, attribute, FullName)
-    ;   check_attribute(FullName, Type, Value)
-    ),
+    check_attribute(FullName, Type, Value),
     current_world(World),
     world_state(World, _, Now, View),
     class_fields(Class, _),
@@ -79,9 +85,23 @@ store(Mode, Instance, Attribute, Stored, Date) :-
     ->  get_value(Mode, Instance, FullName, Value, Date)
     ;   open_world(Instance, _, _),
         ( var(Date) -> true ; Date =:= Next ),
-        write_version(World, Instance, FullName, Stored, Next),
+        field_reactions(Class, FullName, Reactions),
+        write_checked(Reactions, World, Instance, FullName, Stored, Now-Next),
         Date = Next
     ).
+
+write_checked([], World, Instance, FullName, Stored, _-Next) :-
+    before_change(World, Mark),
+    write_version(World, Instance, FullName, Stored, Next),
+    note_references(World, Instance),
+    after_change(World, Mark).
+write_checked([Name|Names], World, Instance, FullName, Stored, Now-Next) :-
+    before_change(World, Mark),
+    arg(1, Stored, New),
+    read_version(World, Instance, FullName, Now, value(Old), _),
+    write_version(World, Instance, FullName, value(New), Next),
+    note_references(World, Instance),
+    react(World, Mark, Instance, [Name|Names], Old, New).
 
 must_be_date(Date) :-
     (   var(Date)
@@ -119,11 +139,19 @@ get_value(Mode, Instance, Attribute, Value, Date) :-
     ;   current_world(World),
         world_state(World, Horizon, Now, _),
         Then is max(0, min(Date, Now)),
-        past_attribute(World, Mode, Instance, Attribute, Then, FullName),
+        past_attribute(World, Mode, Instance, Attribute, Then, field(FullName, _, Default)),
         between(Horizon, Now, Date),
-        value_at(World, Instance, FullName, Date, Value, _)
+        (   Default == derived
+        ->  derived_value(Instance, FullName, Value, Date)
+        ;   value_at(World, Instance, FullName, Date, Value, _)
+        )
     ).
 
+current_value(Instance, _, field(FullName, _, derived), Value, Now) :-
+    !,
+    derived_value(Instance, FullName, Value),
+    current_world(World),
+    world_state(World, _, Now, _).
 current_value(Instance, Class, Field, Value, Written) :-
     current_world(World),
     world_state(World, _, Now, View),
@@ -135,7 +163,13 @@ current_value(Instance, Class, Field, Value, Written) :-
     ),
     value_at(World, Instance, FullName, Now, Value, Written).
 
+%!  value_at(+World, +Instance, +FullName, +Date:nonneg, ?Value, ?Written:nonneg) is semidet.
+%
+%   The version of a stored attribute that is in force at Date.
+
 value_at(World, Instance, FullName, Date, Value, Written) :-
+    note_read(World, Instance, FullName, Explains),
+    ( var(Explains) -> true ; tell_read(World, given(Instance, FullName, Date)) ),
     instance_state(World, Instance, Date, Class, _, _),
     Class \== [],
     (   FullName == class(#'Object')
@@ -148,7 +182,7 @@ value_at(World, Instance, FullName, Date, Value, Written) :-
     ).
 
 % A name means what it did at Date or, failing that, in the latest class that knew it.
-past_attribute(World, Mode, Instance, Attribute, Date, FullName) :-
+past_attribute(World, Mode, Instance, Attribute, Date, Field) :-
     receiver(Instance, instance(Current, _, _)),
     class_fields(Current, _),
     instance_state(World, Instance, Date, Then, _, _),
@@ -161,7 +195,7 @@ past_attribute(World, Mode, Instance, Attribute, Date, FullName) :-
             member(Class, Latest)
         ),
         \+ \+ find_attribute(Class, Mode, Attribute, _)
-    ->  find_attribute(Class, Mode, Attribute, field(FullName, _, _))
+    ->  find_attribute(Class, Mode, Attribute, Field)
     ;   unknown_attribute(Current, Attribute)
     ).
 
@@ -187,9 +221,13 @@ get_version(Mode, Instance, Attribute, Value, Date) :-
     ;   Until is min(Date, Now)
     ),
     Then is max(0, Until),
-    past_attribute(World, Mode, Instance, Attribute, Then, FullName),
+    past_attribute(World, Mode, Instance, Attribute, Then, field(FullName, _, Default)),
+    note_read(World, Instance, FullName, _),
     Until >= Horizon,
-    (   FullName == class(#'Object')
+    (   Default == derived
+    ->  functor(FullName, Name, _),
+        throw(error(permission_error(access, versions, Name), context(_, 'it is derived, and has none')))
+    ;   FullName == class(#'Object')
     ->  class_version(World, Instance, Until, Value, Written),
         Written =< Until
     ;   stored_version(World, Instance, FullName, Until, 0, value(Value), Written)
@@ -221,15 +259,17 @@ current_pair(Instance, Class, Field, FullName-Value) :-
     arg(1, Field, FullName),
     current_value(Instance, Class, Field, Value, _).
 
-%!  deactivate_instance(+Instance) is det.
+%!  deactivate_instance(+Instance) is semidet.
 
 deactivate_instance(Instance) :-
     active_class(Instance, _),
     open_world(Instance, World, Now),
     Next is Now+1,
-    write_version(World, Instance, status, value(off), Next).
+    before_change(World, Mark),
+    write_version(World, Instance, status, value(off), Next),
+    after_change(World, Mark).
 
-%!  set_method(+Instance, +Label:atom, +Definition) is det.
+%!  set_method(+Instance, +Label:atom, +Definition) is semidet.
 %
 %   An instance's own methods are a value object in a hidden attribute.
 
@@ -246,4 +286,6 @@ set_method(Instance, Label, Definition) :-
     ;   object_ext(user, Old, Label, Definition, New),
         Date = Now
     ),
-    write_version(World, Instance, methods, value(New), Date).
+    before_change(World, Mark),
+    write_version(World, Instance, methods, value(New), Date),
+    after_change(World, Mark).

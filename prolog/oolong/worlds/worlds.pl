@@ -6,6 +6,7 @@
             world_restore/1,
             world_hash/1,
             world_forget/0,
+            world_forget/1,
             loose_form/3,
             in_open_world/3,
             must_be_snapshot/1
@@ -13,6 +14,7 @@
 :- use_module('../base/current').
 :- use_module('../base/native').
 :- use_module('../classes/attributes').
+:- use_module('../classes/changes').
 :- use_module('../classes/receivers').
 :- use_module(overwritten).
 :- autoload(canonical, [canonical_values/2]).
@@ -38,6 +40,7 @@
 
 world_date(Date) :-
     current_world(World),
+    note_everything(World),
     world_state(World, _, Now, _),
     Date = Now.
 
@@ -116,6 +119,7 @@ stored_or_absent(Pairs, field(FullName, _, _), Stored) :-
 
 world_snapshot(Snapshot) :-
     current_world(World),
+    note_everything(World),
     (   world_state(World, _, _, past)
     ->  in_open_world(_, Past, world_snapshot(Past)),
         Snapshot = Past
@@ -133,7 +137,8 @@ world_snapshot(Snapshot) :-
 world_restore(Snapshot) :-
     must_be_snapshot(Snapshot),
     open_world(Snapshot, World, _),
-    restore_snapshot(World, Snapshot).
+    restore_snapshot(World, Snapshot),
+    take_as_it_is(World).
 
 %!  must_be_snapshot(@Term) is det.
 
@@ -153,6 +158,7 @@ must_be_snapshot(Term) :-
 
 world_hash(Hash) :-
     current_world(World),
+    note_everything(World),
     (   world_state(World, _, _, past)
     ->  in_open_world(_, Past, world_hash(Past)),
         Hash = Past
@@ -180,6 +186,25 @@ loose_form(World, Ignored, Form) :-
 %   Drop the history before now, and the inactive instances, backtrackably.
 
 world_forget :-
-    open_world(history, World, _),
-    forgotten(World, New),
+    open_world(history, World, Now),
+    forgotten(World, Now, New),
     set_current_world(New).
+
+%!  world_forget(+Date:integer) is det.
+%
+%   Drop only the history before Date, and the instances that were inactive
+%   by then. For a Date that is forgotten already, there is nothing to do.
+%
+%   @error domain_error(between(First, Now), Date) if Date is still to come.
+
+world_forget(Date) :-
+    must_be(integer, Date),
+    open_world(history, World, Now),
+    world_state(World, First, _, _),
+    (   Date > Now
+    ->  domain_error(between(First, Now), Date)
+    ;   Date < First
+    ->  true
+    ;   forgotten(World, Date, New),
+        set_current_world(New)
+    ).

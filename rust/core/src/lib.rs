@@ -3,6 +3,7 @@
 
 pub mod arithmetic;
 mod bitset;
+pub mod catalog;
 mod chunked;
 pub mod context;
 mod error;

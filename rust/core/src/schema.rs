@@ -1,10 +1,12 @@
 //! Attributes and class layouts. Both are interned and live as long as the process, so that
 //! worlds and snapshots in any thread can point at them without counting references.
 
+use crate::catalog::{set_vigilance, Catalog, Column, Topic};
 use crate::value::Value;
 use crate::Atom;
 use rustc_hash::FxHashMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::Arc;
 
 /// An attribute under its full name, `name(class)`. There is one for each full name.
 #[derive(Debug)]
@@ -13,6 +15,25 @@ pub struct Attribute {
     pub class: Atom,
     /// Depends on the spelling of the full name only.
     pub hash: u64,
+    watched: AtomicBool,
+}
+
+impl Attribute {
+    pub const fn new(name: Atom, class: Atom, hash: u64) -> Attribute {
+        Attribute { name, class, hash, watched: AtomicBool::new(false) }
+    }
+
+    /// Whether it has ever had a reaction, or been read for an invariant, in any world.
+    #[inline(always)]
+    pub fn is_watched(&self) -> bool {
+        self.watched.load(Relaxed)
+    }
+
+    pub fn watch(&self) {
+        if !self.is_watched() {
+            self.watched.store(true, Relaxed);
+        }
+    }
 }
 
 impl PartialEq for Attribute {
@@ -22,7 +43,7 @@ impl PartialEq for Attribute {
 }
 
 const fn hidden(hash: u64) -> Attribute {
-    Attribute { name: Atom(0), class: Atom(0), hash }
+    Attribute::new(Atom(0), Atom(0), hash)
 }
 
 /// The class of an instance that has left the class of its birth.
@@ -75,6 +96,8 @@ pub struct Field {
     pub attribute: &'static Attribute,
     pub kind: Type,
     pub initial: Initial,
+    /// The methods that are sent after each write.
+    pub reactions: Vec<Atom>,
 }
 
 const NEAR: usize = 32;
@@ -95,6 +118,8 @@ pub struct Layout {
     pub names: FxHashMap<Atom, u32>,
     /// Some of `names`, each where [`Layout::named`] looks first.
     near: [(Atom, u32); NEAR],
+    /// The short names that stand for just a derived attribute.
+    pub derived: Vec<Atom>,
     /// Whether the class leaves the built-in messages as they are.
     pub standard: bool,
     current: AtomicBool,
@@ -110,7 +135,8 @@ impl Layout {
     ) -> Self {
         let mut near = [(Atom(0), 0); NEAR];
         names.iter().for_each(|(&name, &offset)| near[near_index(name)] = (name, offset));
-        Layout { class, lineage, fields, names, near, standard, current: AtomicBool::new(false) }
+        let (derived, current) = Default::default();
+        Layout { class, lineage, fields, names, near, derived, standard, current }
     }
 
     /// The field that a short name stands for, if it is just one.
@@ -138,8 +164,8 @@ impl Layout {
     }
 
     fn same_as(&self, other: &Layout) -> bool {
-        (&self.lineage, &self.fields, &self.names, self.standard)
-            == (&other.lineage, &other.fields, &other.names, other.standard)
+        (&self.lineage, &self.fields, &self.names, &self.derived, self.standard)
+            == (&other.lineage, &other.fields, &other.names, &other.derived, other.standard)
     }
 }
 
@@ -149,6 +175,9 @@ pub struct Schema {
     /// Every layout that each class has had.
     layouts: FxHashMap<Atom, Vec<&'static Layout>>,
     current: FxHashMap<Atom, &'static Layout>,
+    pub catalog: Option<Arc<Catalog>>,
+    /// By the class that is asked.
+    pub columns: FxHashMap<(Atom, Topic), Arc<Column>>,
 }
 
 impl Schema {
@@ -182,6 +211,9 @@ impl Schema {
 
     /// The declarations changed: no layout is current until it is defined again.
     pub fn invalidate(&mut self) {
+        set_vigilance(None);
+        self.catalog.take().inspect(|catalog| catalog.retire());
+        self.columns.clear();
         for (_, layout) in std::mem::take(&mut self.current) {
             layout.current.store(false, Relaxed);
         }

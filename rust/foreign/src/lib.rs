@@ -37,7 +37,9 @@ fn install() {
     predicates::objects::install();
     predicates::runs::install();
     predicates::tuned::install();
+    predicates::queries::install();
     predicates::resources::install();
+    predicates::rules::install();
     predicates::search::install();
     predicates::shared::install();
     predicates::sqlite::install();

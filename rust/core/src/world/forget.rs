@@ -1,19 +1,34 @@
-//! Forgetting: a new world with the present of an old one and none of its past.
+//! Forgetting: a new world with the present of an old one, and none of its past before a date.
 
 use super::claims::marks;
 use super::log::Kind;
 use super::objects::NONE;
 use super::{
-    Change, Creation, InstanceId, Location, ObjectId, SlotId, Source, TermId, Value, World,
+    Change, Creation, Date, InstanceId, Location, ObjectId, SlotId, Source, TermId, Value, World,
 };
+use crate::schema::STATUS;
 use crate::{Host, Poll, Result};
 
 impl<H: Host> World<H> {
-    /// A world of the active instances and their current versions, which keep their dates.
+    /// [`World::forgotten_before`] now.
+    pub fn forgotten(&self, poll: Poll) -> Result<(World<H>, Vec<TermId>)> {
+        self.forgotten_before(self.clock(), poll)
+    }
+
+    /// A world of the instances and the versions of `horizon` and later, which keep their dates.
     /// Its cell 0 must hold a compound of the given terms of this world, and counts as
     /// a step that is never undone. O(log length).
-    pub fn forgotten(&self, poll: Poll) -> Result<(World<H>, Vec<TermId>)> {
-        let mut new = World { steps: 1, horizon: self.clock(), ..World::default() };
+    pub fn forgotten_before(&self, horizon: Date, poll: Poll) -> Result<(World<H>, Vec<TermId>)> {
+        let mut new = World { steps: 1, horizon, deferred: self.deferred, ..World::default() };
+        // For each slot that has been written since, the write that is in force at the horizon.
+        let mut in_force = rustc_hash::FxHashMap::default();
+        for at in (self.first_entry_from(horizon + 1)..self.log.len()).rev() {
+            let entry = &self.log[at];
+            if matches!(entry.kind(), Kind::Write | Kind::Gain) {
+                in_force.insert(entry.subject, entry.previous);
+            }
+        }
+        let in_force = |slot: SlotId| *in_force.get(&slot.0).unwrap_or(&self.slots[slot.0].latest);
         let mut carried = Vec::new();
         let mut carry = |new: &mut World<H>, value| match value {
             Value::Term(id) => {
@@ -31,18 +46,18 @@ impl<H: Host> World<H> {
             let entry = &self.log[at];
             let (slot, date) = (SlotId(entry.subject), entry.date());
             let change = match entry.kind() {
-                Kind::Create if self.outlives_its_past(ObjectId(entry.subject)) => {
+                Kind::Create if self.outlives(ObjectId(entry.subject), horizon) => {
                     let object = ObjectId(entry.subject);
                     let layout = self.layout(object);
                     let slots = self.slots(object).take(layout.fields.len());
-                    let values = slots.map(|slot| match self.slots[slot.0].latest {
-                        NONE => carry(&mut new, self.value(slot)),
+                    let values = slots.map(|slot| match in_force(slot) {
+                        NONE => carry(&mut new, self.slots[slot.0].initial()),
                         _ => Value::Absent,
                     });
                     let (id, values) = (self.id(object), values.collect());
                     Change::Create(Box::new(Creation { id, layout, values, date }))
                 }
-                Kind::Write | Kind::Gain if self.slots[slot.0].latest == at => {
+                Kind::Write | Kind::Gain if date > horizon || in_force(slot) == at => {
                     let Some(object) = new.find(self.id(self.owner(slot))) else { continue };
                     let (attribute, value) = (self.attribute(slot), carry(&mut new, entry.value()));
                     match new.slot(object, attribute) {
@@ -71,7 +86,9 @@ impl<H: Host> World<H> {
     }
 
     /// A named instance that was dropped would come back as it was declared.
-    fn outlives_its_past(&self, object: ObjectId) -> bool {
-        self.is_active(object) || matches!(self.id(object), InstanceId::Name(_))
+    fn outlives(&self, object: ObjectId, horizon: Date) -> bool {
+        let ended = self.slot(object, &STATUS).map(|slot| &self.log[self.slots[slot.0].latest]);
+        ended.is_none_or(|ended| ended.date() > horizon)
+            || matches!(self.id(object), InstanceId::Name(_))
     }
 }

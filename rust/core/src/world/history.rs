@@ -1,13 +1,23 @@
 //! Reading the past. The versions of a slot are a chain through the log; a slot gets a sorted
 //! index only once a read goes far back, so that plain writes pay nothing for it.
 
+use super::log::Kind;
 use super::objects::NONE;
-use super::{Date, SlotId, Value, World};
+use super::{Date, InstanceId, ObjectId, SlotId, Value, World};
+use crate::schema::STATUS;
 use crate::Host;
 use rustc_hash::FxHashMap;
 
 /// How far a read follows the chain before it builds the index.
 const NEAR: usize = 8;
+
+/// An entry of the log, as a program sees it.
+pub enum Happening {
+    Created(ObjectId),
+    Removed(ObjectId),
+    /// With the old value and the new.
+    Changed(SlotId, Value, Value),
+}
 
 /// The oldest writes of one slot, in order.
 #[derive(Default)]
@@ -85,12 +95,49 @@ impl<H: Host> World<H> {
         Some(self.version(slot, write))
     }
 
-    fn version(&self, slot: SlotId, write: u32) -> (Value, Date) {
+    #[inline]
+    fn version(&mut self, slot: SlotId, write: u32) -> (Value, Date) {
         let date = match write {
             NONE => self.born(self.owner(slot)),
             _ => self.log[write].date(),
         };
-        (self.value_after(slot, write), date)
+        let value = self.value_after(slot, write);
+        if self.is_recording() {
+            self.note_version(slot, value);
+        }
+        (value, date)
+    }
+
+    /// The first entry of `date` or later that is not forgotten. O(log length).
+    pub fn first_entry_from(&self, date: Date) -> u32 {
+        let (date, mut low, mut high) = (date.max(self.horizon), 0, self.log.len());
+        while low < high {
+            let middle = low + (high - low) / 2;
+            if self.log[middle].date() < date {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        low
+    }
+
+    /// The first change that a program can see from the entry `from` on, with its entry and date.
+    pub fn next_happening(&self, from: u32) -> Option<(u32, Date, Happening)> {
+        (from..self.log.len()).find_map(|at| {
+            let entry = &self.log[at];
+            let slot = SlotId(entry.subject);
+            let happening = match entry.kind() {
+                Kind::Settle => return None,
+                Kind::Create if matches!(entry.id(), InstanceId::Name(_)) => return None,
+                Kind::Create => Happening::Created(ObjectId(entry.subject)),
+                _ if *self.attribute(slot) == STATUS => Happening::Removed(self.owner(slot)),
+                _ => {
+                    Happening::Changed(slot, self.value_after(slot, entry.previous), entry.value())
+                }
+            };
+            Some((at, entry.date(), happening))
+        })
     }
 
     /// The index of a slot that has been written, brought up to date.

@@ -124,6 +124,7 @@ impl<H: Host> World<H> {
         value: Value,
         date: Date,
     ) {
+        self.calm = 0;
         match self.slot(object, attribute) {
             Some(slot) => self.push_write(Kind::Write, slot, value, date),
             None => self.push_gain(object, attribute, value, date),
@@ -273,6 +274,7 @@ impl<H: Host> World<H> {
         if self.members.len > len {
             self.unindex_member();
         }
+        self.uninfer(len);
         self.derived = len;
     }
 

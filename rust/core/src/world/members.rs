@@ -60,6 +60,7 @@ impl<H: Host> World<H> {
         most: usize,
         poll: Poll,
     ) -> Result<Vec<ObjectId>> {
+        self.note_members(classes);
         while self.members.len < self.log.len() {
             poll()?;
             if let Some((object, old, new)) = self.class_change(self.members.len) {
@@ -109,7 +110,7 @@ impl<H: Host> World<H> {
     }
 
     /// The instance whose class or activity an entry changes, with its class before and after.
-    fn class_change(&self, at: u32) -> Option<(ObjectId, Option<Atom>, Option<Atom>)> {
+    pub(super) fn class_change(&self, at: u32) -> Option<(ObjectId, Option<Atom>, Option<Atom>)> {
         let entry = &self.log[at];
         let slot = SlotId(entry.subject);
         let object = match entry.kind() {

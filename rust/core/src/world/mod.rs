@@ -15,6 +15,7 @@ mod forget;
 mod guards;
 mod hash;
 mod history;
+pub mod inferred;
 mod log;
 mod members;
 mod objects;
@@ -25,6 +26,7 @@ mod tree;
 pub use crate::value::{Date, TermId, Value};
 pub use diff::{Difference, Differences, Held};
 pub use hash::Ignored;
+pub use history::Happening;
 pub use log::{Change, Creation};
 pub use members::Naming;
 pub use objects::{InstanceId, ObjectId, SlotId};
@@ -39,6 +41,7 @@ use diff::Compared;
 use guards::Guard;
 use hash::Sums;
 use history::Histories;
+use inferred::{Inferred, Mark, Recorder};
 use log::Entry;
 use members::Members;
 use objects::{Objects, Slot};
@@ -68,6 +71,10 @@ enum Event<H: Host> {
     Lowered(Box<Guard<H>>),
     /// A term, and how many guards were applied to it.
     Guarded(TermId, usize),
+    /// A rule starts to run, and this view ends.
+    Frame(View),
+    Witness(u32),
+    Deferred(Option<Mark>),
 }
 
 pub struct World<H: Host> {
@@ -89,7 +96,12 @@ pub struct World<H: Host> {
     histories: Histories,
     sums: Vec<Sums>,
     members: Members,
-    /// Neither `sums` nor `members` covers more entries than this.
+    inferred: Option<Box<Inferred<H>>>,
+    recorder: Recorder<H>,
+    /// The vigilance under which no invariant was left to look at, or 0.
+    calm: u32,
+    deferred: Option<Mark>,
+    /// None of `sums`, `members` and `inferred` covers more entries than this.
     derived: u32,
     /// The prefix of the log that is in the tree of versions.
     shared: Position<H>,
@@ -128,6 +140,10 @@ impl<H: Host> Default for World<H> {
             histories: Histories::default(),
             sums: Vec::new(),
             members: Members::default(),
+            inferred: None,
+            recorder: Recorder::default(),
+            calm: 0,
+            deferred: None,
             derived: 0,
             shared: Position::root(),
             pins: Pins::new(),
@@ -237,7 +253,11 @@ impl<H: Host> World<H> {
         }
     }
 
+    #[inline]
     fn push_event(&mut self, event: Event<H>) {
+        if let Event::Moved(moves) = &event {
+            self.note_moves(moves.iter().map(|moved| moved.0));
+        }
         self.steps += 1;
         self.events.push((self.steps, event));
     }
@@ -249,6 +269,12 @@ impl<H: Host> World<H> {
             Event::View(view) => self.view = view,
             Event::Jump(jump) => self.jump_back(*jump),
             Event::Moved(moves) => self.terms.move_back(&moves),
+            Event::Frame(view) => {
+                self.view = view;
+                self.drop_frame();
+            }
+            Event::Witness(step) => self.drop_witness(step),
+            Event::Deferred(mark) => (self.deferred, self.calm) = (mark, 0),
             Event::Raised => drop(self.guards.pop()),
             Event::Lowered(guard) => self.guards.push(*guard),
             Event::Guarded(id, count) => self.unapply_guards(id, count),

@@ -280,6 +280,7 @@ impl<H: Host> World<H> {
 
     /// The value at `date` of an attribute that no layout has.
     pub fn hidden_at(&mut self, object: ObjectId, hidden: &Attribute, date: Date) -> Value {
+        self.note_object(object);
         match self.objects.gained(object).iter().find(|gained| gained.0 == hidden) {
             Some(&(_, slot)) => self.version_at(slot, date).0,
             None => Value::Absent,

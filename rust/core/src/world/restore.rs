@@ -37,6 +37,7 @@ impl<H: Host> World<H> {
     /// world is left on the stacks. Gives the settled terms that it met on its way.
     /// O(the path from the nearest state that the world has + the loose terms), amortised.
     pub fn restore(&mut self, snapshot: &Snapshot<H>, poll: Poll) -> Result<Vec<Arc<Settled<H>>>> {
+        self.doubt_rules();
         let mut jump = match self.spare_for(&snapshot.position) {
             Some(mut spare) => {
                 self.swap_state(&mut spare);
@@ -78,6 +79,7 @@ impl<H: Host> World<H> {
     /// One step: drop the entries from the one numbered `depth` on. The terms of
     /// [`World::recorded_since`] must be on the stacks.
     pub fn rewind(&mut self, depth: u32) {
+        self.doubt_rules();
         let mut jump = self.jump();
         self.leave(&mut jump, depth.min(self.log.len()));
         self.push_event(Event::Jump(Box::new(jump)));
@@ -121,6 +123,7 @@ impl<H: Host> World<H> {
     }
 
     pub(super) fn jump_back(&mut self, jump: Jump<H>) {
+        self.doubt_rules();
         if let Some((restored_at, guards)) = jump.before {
             (self.restored_at, self.guards) = (restored_at, guards);
         }
@@ -139,6 +142,7 @@ impl<H: Host> World<H> {
         jump.shared.since(jump.kept).chain(&jump.unshared).for_each(|change| self.replay(change));
         self.wasted += u64::from(self.log.len() - jump.kept);
         self.terms.move_back(&jump.locations);
+        self.note_moves(jump.locations.iter().map(|moved| moved.0));
         // A snapshot that was taken meanwhile may have put more of what was kept in the tree.
         if self.shared.len <= jump.shared.len {
             self.shared = jump.shared;
@@ -185,6 +189,7 @@ impl<H: Host> World<H> {
         swap(&mut self.histories, &mut other.histories);
         swap(&mut self.sums, &mut other.sums);
         swap(&mut self.members, &mut other.members);
+        swap(&mut self.inferred, &mut other.inferred);
         swap(&mut self.derived, &mut other.derived);
         swap(&mut self.shared, &mut other.shared);
     }
@@ -208,6 +213,7 @@ impl<H: Host> World<H> {
         mut met: Option<&mut Vec<Arc<Settled<H>>>>,
         poll: Poll,
     ) -> Result<()> {
+        self.doubt_rules();
         self.leave(jump, self.shared.common(&snapshot.position));
         for id in self.loose_terms() {
             self.take_off_stacks(jump, id);

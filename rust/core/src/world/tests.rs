@@ -13,12 +13,17 @@ impl Host for Plain {
     }
 }
 
-static X: Attribute = Attribute { name: Atom(1), class: Atom(2), hash: 10 };
+static X: Attribute = Attribute::new(Atom(1), Atom(2), 10);
 const SLOT: SlotId = SlotId(0);
 
 /// A world of instances with these numbers, each with one attribute that is 0.
 fn world_of(numbers: &[u64]) -> World<Plain> {
-    let field = Field { attribute: &X, kind: Type::Any, initial: Initial::Value(Value::UNSET) };
+    let field = Field {
+        attribute: &X,
+        kind: Type::Any,
+        initial: Initial::Value(Value::UNSET),
+        reactions: Vec::new(),
+    };
     let layout = Layout::new(Atom(2), vec![Atom(2)], vec![field], Default::default(), true);
     let layout = &*Box::leak(Box::new(layout));
     let mut world = World::default();

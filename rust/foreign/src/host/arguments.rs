@@ -10,6 +10,13 @@ impl Terms {
         (0..self.len).map(move |at| self.get(at))
     }
 
+    /// Just the one at `at`.
+    #[inline]
+    pub fn one(self, at: usize) -> Terms {
+        assert!(at < self.len);
+        Terms { first: self.first + at, len: 1 }
+    }
+
     /// Those after the first `count`.
     #[inline]
     pub fn after(self, count: usize) -> Terms {

@@ -12,7 +12,7 @@ use oolong_core::world::Value;
 use oolong_core::{Atom, Host};
 
 pub fn install() {
-    define(c"define_layout", 5, define_layout);
+    define(c"define_layout", 6, define_layout);
 }
 
 /// The attribute of a full name `name(#Class)`, or a hidden one.
@@ -26,7 +26,7 @@ pub fn attribute(term: Term) -> Res<&'static Attribute> {
     let known = links().schema.attribute(name, class);
     Ok(known.unwrap_or_else(|| {
         let hash = mix(Prolog::hash(name), Prolog::hash(class)) as u64;
-        links_mut().schema.intern(Attribute { name: keep(name), class: keep(class), hash })
+        links_mut().schema.intern(Attribute::new(keep(name), keep(class), hash))
     }))
 }
 
@@ -60,9 +60,9 @@ fn native_type(term: Term) -> Res<Type> {
     })
 }
 
-/// `field(FullName, Type, Default)`, with Default `value(Term)` or `absent`.
+/// `field(FullName, Type, Default, Reactions)`, with Default `value(Term)` or `absent`.
 fn field(term: Term) -> Res<Field> {
-    let [name, kind, default] = term.args()?;
+    let [name, kind, default, reactions] = term.args()?;
     let kind = native_type(kind)?;
     let initial = if default.is(NAMES.value) {
         let default = default.arg(1)?;
@@ -79,22 +79,27 @@ fn field(term: Term) -> Res<Field> {
     if kind == Type::Any {
         blanks::forget(attribute);
     }
-    Ok(Field { attribute, kind, initial })
+    let reactions = kept_atoms(reactions)?;
+    if !reactions.is_empty() {
+        attribute.watch();
+    }
+    Ok(Field { attribute, kind, initial, reactions })
 }
 
-/// `define_layout(+Class, +Lineage, +Fields, +Names, +Standard)`: Names are `Name-Offset`.
+/// `define_layout(+Class, +Lineage, +Fields, +Names, +Derived, +Standard)`: Names are `Name-Offset`.
 fn define_layout(call: &Call) -> Res {
-    let [class, lineage, fields, names, standard] = call.arguments();
+    let [class, lineage, fields, names, derived, standard] = call.arguments();
     let fields = fields.items()?.into_iter().map(field).collect::<Res<Vec<_>>>()?;
     let name = |pair: Term| Ok((pair.arg(1)?.need_atom()?, pair.arg(2)?.need_number()?));
     let names = names.items()?.into_iter().map(name).collect::<Res<_>>()?;
-    let layout = Layout::new(
+    let mut layout = Layout::new(
         keep(class.need_atom()?),
         kept_atoms(lineage)?,
         fields,
         names,
         standard.is_true(),
     );
+    layout.derived = kept_atoms(derived)?;
     links_mut().schema.define(layout);
     Ok(())
 }

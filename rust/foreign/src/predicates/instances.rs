@@ -2,11 +2,14 @@
 //! usual, or is an error, they change nothing and bind `Slow`, and Prolog takes over.
 
 use crate::host::{define, Call, Kind, Res, Stop, Term, Truth};
-use crate::terms::names::NAMES;
+use crate::predicates::rules::start_check;
+use crate::terms::errors::plain_error;
+use crate::terms::names::{atom_term, build, functor, list, NAMES};
 use crate::world::access::{examine, offset};
-use crate::world::session::{instance_term, Session};
-use oolong_core::schema::{Initial, Layout, Type};
-use oolong_core::world::{InstanceId, ObjectId, Value};
+use crate::world::session::{instance_term, Session, World};
+use oolong_core::schema::{Field, Initial, Layout, Type};
+use oolong_core::world::inferred::Mark;
+use oolong_core::world::{InstanceId, ObjectId, SlotId, Value};
 use smallvec::SmallVec;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -16,7 +19,9 @@ pub fn install() {
     define(c"quick_set", 5, set);
     define(c"quick_set", 6, set_dated);
     define(c"quick_unset", 4, unset);
-    define(c"quick_new", 5, new);
+    define(c"ruled_get", 5, ruled_get);
+    define(c"ruled_set", 7, ruled_set);
+    define(c"ruled_new", 6, ruled_new);
 }
 
 /// The number of the next instance, in any world of this process.
@@ -32,13 +37,37 @@ fn get(call: &Call) -> Res {
 
 #[inline(always)]
 fn read(session: &mut Session, object: ObjectId, [attribute, value, slow]: [Term; 3]) -> Res {
-    let Some((slot, _)) = session.usual_slot(object, attribute) else { return slow.unify_nil() };
+    let Some((slot, _)) = session.usual_slot(object, attribute) else {
+        let node = attribute.atom().and_then(|name| session.usual_node(object, name));
+        return node.map_or_else(|| slow.unify_nil(), |node| session.unify_node(value, node));
+    };
     let found = match session.view().date {
         None => session.value(slot),
         Some(date) if session.born(object) <= date => session.version_at(slot, date).0,
         Some(_) => return slow.unify_nil(),
     };
     session.unify(value, found)
+}
+
+/// `ruled_get(+World, @O, @Attribute, ?Value, -Next)`: as `quick_get/5`, but Next is the node of a
+/// derived attribute if only that has to be brought up to date.
+fn ruled_get(call: &Call) -> Res {
+    let [world, receiver, attribute, value, next] = call.arguments();
+    let mut session = Session::enter(call, world)?;
+    let Some(object) = session.object(receiver) else { return next.unify_nil() };
+    let name = attribute.atom().filter(|&name| session.is_usual_derived(object, name));
+    let Some(name) = name else { return read(&mut session, object, [attribute, value, next]) };
+    if !(session.is_prepared() && session.can_remember()) || session.is_explaining() {
+        return next.unify_nil();
+    }
+    World::start_round(&mut session).map_err(plain_error(world))?;
+    match session.derived_node(object, name) {
+        node if session.is_clean(node) => session.unify_node(value, node),
+        node => {
+            session.note_object(object);
+            next.answer_int(node.0.into())
+        }
+    }
 }
 
 /// `quick_get(+World, @O, @Attribute, ?Value, ?Date, -Slow)`
@@ -86,16 +115,63 @@ fn write(session: &mut Session, object: ObjectId, terms: [Term; 3], dated: Optio
     let Some((slot, field)) = session.usual_slot(object, attribute) else {
         return slow.unify_nil();
     };
+    if session.watches(field) || !store(session, slot, field, term, dated)? {
+        return slow.unify_nil();
+    }
+    Ok(())
+}
+
+/// False if the write is not usual.
+#[inline(always)]
+fn store(
+    session: &mut Session,
+    slot: SlotId,
+    field: &Field,
+    term: Term,
+    dated: Option<Term>,
+) -> Res<bool> {
     let (kind, native) = examine(term, &field.kind);
     if !(session.may_write() && session.accepts(&field.kind, term, native)) {
-        return slow.unify_nil();
+        return Ok(false);
     }
     let old = session.value(slot);
     let date = session.clock() + u64::from(session.advances(old)?);
     dated.map_or(Ok(()), |dated| dated.unify_int(date as i64))?;
     let value = session.begin_value(term, kind, native)?;
     session.write(slot, value, date);
-    Ok(())
+    session.note_reference(value, term);
+    Ok(true)
+}
+
+/// `ruled_set(+World, @O, @Attribute, @Value, ?Date, -Mark, -Next)`: as `quick_set/6`, for watched
+/// attributes too. Next is `[]` if the write is not usual. After the write it is the first task of
+/// the check against Mark, or `react(Names, Old)`, and then Mark is unbound only within a batch.
+fn ruled_set(call: &Call) -> Res {
+    let [world, receiver, attribute, term, date, mark, next] = call.arguments();
+    let mut session = Session::enter(call, world)?;
+    let object = session.object(receiver).filter(|_| date.is_variable() && !date.is_attributed());
+    let usual = object.and_then(|object| session.usual_slot(object, attribute));
+    let Some((slot, field)) = usual else { return next.unify_nil() };
+    let checks = session.watches(field) && session.deferred().is_none();
+    let old = session.value(slot);
+    if checks && !(session.takes_catalog() && session.is_ready())
+        || !store(&mut session, slot, field, term, Some(date))?
+    {
+        return next.unify_nil();
+    }
+    if checks {
+        mark.answer_int(Mark::now().0 as i64)?;
+    }
+    if !field.reactions.is_empty() {
+        let names = field.reactions.iter().map(|&name| atom_term(name));
+        let (names, before) = (list(&names.collect::<Res<Vec<_>>>()?)?, Term::new()?);
+        session.unify(before, old)?;
+        next.unify(build(functor("react", 2), &[names, before])?)
+    } else if checks {
+        start_check(&mut session, mark, next)
+    } else {
+        Ok(())
+    }
 }
 
 /// `quick_unset(+World, @O, @Attribute, -Slow)`: write a variable that nobody has seen.
@@ -104,7 +180,8 @@ fn unset(call: &Call) -> Res {
     let mut session = Session::enter(call, world)?;
     let object = session.object(receiver).filter(|_| session.may_write());
     let usual = object.and_then(|object| session.usual_slot(object, attribute));
-    let Some((slot, _)) = usual.filter(|usual| usual.1.kind == Type::Any) else {
+    let Some((slot, _)) = usual.filter(|it| it.1.kind == Type::Any && !session.watches(it.1))
+    else {
         return slow.unify_nil();
     };
     let old = session.value(slot);
@@ -115,9 +192,10 @@ fn unset(call: &Call) -> Res {
     Ok(())
 }
 
-/// `quick_new(+World, @Class, -O, @Inits, -Slow)`
-fn new(call: &Call) -> Res {
-    let [world, class, instance, inits, slow] = call.arguments();
+/// `ruled_new(+World, @Class, -O, @Inits, -Mark, -Next)`: Next is `[]` if the creation is not
+/// usual, and otherwise the first task of the check against Mark.
+fn ruled_new(call: &Call) -> Res {
+    let [world, class, instance, inits, mark, slow] = call.arguments();
     let mut session = Session::enter(call, world)?;
     let [init, rest, attribute, term] = Term::several()?;
     let name = (class.is(NAMES.hash) && class.get_arg(1, init)).then(|| init.atom()).flatten();
@@ -126,6 +204,10 @@ fn new(call: &Call) -> Res {
         layout.standard && instance.kind() == Kind::Variable && session.may_write()
     };
     let Some(layout) = layout.filter(usual) else { return slow.unify_nil() };
+    let checks = session.watches_creation(layout);
+    if checks && (instance.is_attributed() || !(session.takes_catalog() && session.is_ready())) {
+        return slow.unify_nil();
+    }
 
     let mut values: SmallVec<[_; 8]> = smallvec::smallvec![Value::Absent; layout.fields.len()];
     let mut given: SmallVec<[_; 8]> = smallvec::smallvec![false; layout.fields.len()];
@@ -159,7 +241,14 @@ fn new(call: &Call) -> Res {
     let number = NEXT_NUMBER.fetch_add(1, Relaxed);
     instance.unify(instance_term(class, number)?)?;
     session.begin_values(&terms, &mut values)?;
+    for &(at, term) in &terms {
+        session.note_reference(values[at], term);
+    }
     let date = session.clock();
     session.create(InstanceId::Number(number), layout, &values, date);
+    if checks {
+        mark.answer_int(Mark::now().0 as i64)?;
+        return start_check(&mut session, mark, slow);
+    }
     Ok(())
 }

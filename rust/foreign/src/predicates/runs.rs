@@ -62,7 +62,7 @@ fn route(call: &Call) -> Res {
 fn deactivate(call: &Call) -> Res {
     let [world, receiver, slow] = call.arguments();
     let mut session = Session::enter(call, world)?;
-    let object = session.object(receiver);
+    let object = session.object(receiver).filter(|_| !session.watches_ending());
     let Some(object) = object.filter(|&object| session.may_write() && session.is_active(object))
     else {
         return slow.unify_nil();

@@ -31,7 +31,7 @@ pub fn install() {
     define(c"rewind", 2, rewind);
     define(c"loose_values", 3, loose_values);
     define(c"state_hash", 4, state_hash);
-    define(c"forgotten", 2, forgotten);
+    define(c"forgotten", 3, forgotten);
 }
 
 /// `take_snapshot(+World, -Snapshot)`
@@ -223,12 +223,13 @@ fn state_hash(call: &Call) -> Res {
     low.unify_unsigned(hash as u64)
 }
 
-/// `forgotten(+World, -NewWorld)`
+/// `forgotten(+World, +Date, -NewWorld)`
 fn forgotten(call: &Call) -> Res {
-    let [world, result] = call.arguments();
+    let [world, date, result] = call.arguments();
     let mut session = Session::enter(call, world)?;
     session.claim_unchecked()?;
-    let (new, needed) = session.forgotten(&mut poll()).map_err(plain_error(world))?;
+    let forgotten = session.forgotten_before(date.need_number()?, &mut poll());
+    let (new, needed) = forgotten.map_err(plain_error(world))?;
     let (terms, content) = (Terms::new(needed.len())?, Term::new()?);
     for (at, &id) in needed.iter().enumerate() {
         session.fetch_at(session.location(id), terms.get(at))?;

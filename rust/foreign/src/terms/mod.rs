@@ -9,4 +9,5 @@ pub mod memory;
 pub mod names;
 mod read;
 pub mod shapes;
+pub mod spelling;
 pub mod unify;

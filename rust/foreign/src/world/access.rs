@@ -73,7 +73,10 @@ impl Session<'_> {
         let layout = self.layout(object);
         if self.is_plain(object) && layout.is_current() && layout.standard {
             let offset = offset(layout)?;
-            return Some((self.field(object, offset), &layout.fields[offset as usize]));
+            return Some((
+                self.noting(self.field(object, offset))?,
+                &layout.fields[offset as usize],
+            ));
         }
         self.altered_field(object, offset)
     }
@@ -87,7 +90,7 @@ impl Session<'_> {
         let class = self.ordinary_class(object)?;
         let layout = self.caches().layout(class).filter(|layout| layout.standard)?;
         let field = &layout.fields[offset(layout)? as usize];
-        let slot = self.slot(object, field.attribute)?;
+        let slot = self.noting(self.slot(object, field.attribute)?)?;
         (self.value(slot) != Value::Absent).then_some((slot, field))
     }
 

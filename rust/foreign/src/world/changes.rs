@@ -33,7 +33,10 @@ impl Registers<'_, '_> {
     #[inline(always)]
     pub fn get(&mut self, receiver: Receiver, name: Operand) -> Attempt<Held> {
         let object = self.instance(receiver)?;
-        let slot = self.slot(object, name)?.0;
+        let Ok((slot, _)) = self.slot(object, name) else {
+            let Value::Atom(name) = self.native(name)? else { return Err(Declined) };
+            return self.session.remembered_value(object, name).map(Held::Value).ok_or(Declined);
+        };
         stored(match self.session.view().date {
             None => self.session.value(slot),
             Some(date) if self.session.born(object) <= date => {
@@ -55,9 +58,16 @@ impl Registers<'_, '_> {
         stored(self.session.version_at(slot, date as u64).0)
     }
 
-    /// If it `is_final`, nothing after it can make the run decline.
+    /// If it `is_final`, nothing after it can make the run decline. Gives whether invariants must
+    /// be checked.
     #[inline(always)]
-    pub fn set(&mut self, to: Receiver, name: Operand, value: Operand, is_final: bool) -> Attempt {
+    pub fn set(
+        &mut self,
+        to: Receiver,
+        name: Operand,
+        value: Operand,
+        is_final: bool,
+    ) -> Attempt<bool> {
         let object = self.instance(to)?;
         let (slot, field) = self.slot(object, name)?;
         let (held, referent) = self.checked(value, &field.kind)?;
@@ -66,7 +76,11 @@ impl Registers<'_, '_> {
             Value::Term(id) if self.session.referent(id).is_some() => true,
             old => self.session.advances(old)?,
         };
-        self.before_write(is_final)?;
+        let is_watched = self.session.watches(field);
+        if is_watched && !self.session.may_check_alone(field) {
+            return Err(Declined);
+        }
+        self.before_write(is_final && !is_watched)?;
         let value = match (held, value) {
             (Held::Value(plain @ (Value::Int(_) | Value::Float(_))), _)
             | (_, Operand::Constant(plain)) => self.session.begin_empty().map(|()| plain)?,
@@ -75,7 +89,7 @@ impl Registers<'_, '_> {
         };
         let date = self.session.clock() + u64::from(advances);
         self.session.write(slot, value, date);
-        Ok(())
+        Ok(is_watched)
     }
 
     #[inline(always)]
@@ -154,7 +168,7 @@ impl Registers<'_, '_> {
             }
         };
         let layout = self.session.caches().layout(name).filter(|layout| layout.standard);
-        let layout = layout.ok_or(Declined)?;
+        let layout = layout.filter(|it| !self.session.watches_creation(it)).ok_or(Declined)?;
         let id = self.follow(creation.id);
         match id.1 {
             Held::Free => {}

@@ -27,7 +27,7 @@ const DEEPEST: u32 = 64;
 const MOST_SENDS: u32 = 250_000;
 
 pub struct Run<'a, 'call> {
-    registers: Registers<'a, 'call>,
+    pub(super) registers: Registers<'a, 'call>,
     key: i64,
     depth: u32,
     sends: u32,
@@ -84,7 +84,9 @@ impl<'a, 'call> Run<'a, 'call> {
                 }
                 Step::Set(receiver, name, value) => {
                     let is_final = matches!(rest, [Step::Exit(exit)] if exit.message.is_none());
-                    registers.set(receiver, name, value, is_final)?
+                    if registers.set(receiver, name, value, is_final)? {
+                        self.uphold(receiver)?;
+                    }
                 }
                 Step::Apply(operator, left, right, to) => {
                     let result = operator.apply(registers.native(left)?, registers.native(right)?);
@@ -169,6 +171,7 @@ impl<'a, 'call> Run<'a, 'call> {
             })?,
             Step::Deactivate(receiver) => {
                 let object = registers.instance(receiver)?;
+                (!registers.session.watches_ending()).then_some(()).ok_or(Declined)?;
                 registers.before_write(false)?;
                 registers.session.deactivate(object)?;
                 self.key = DONE_AND_ALTERED;
@@ -283,7 +286,7 @@ impl<'a, 'call> Run<'a, 'call> {
 
     /// The first registers of a body are the arguments of the message, and then the receiver.
     #[inline(always)]
-    fn call(
+    pub(super) fn call(
         &mut self,
         body: &Plan,
         object: ObjectId,

@@ -4,6 +4,7 @@
 use crate::host::{BlobType, Call, Kind, Owned, Prolog, Res, Stop, Term, Terms, Truth};
 use crate::terms::cells::Cells;
 use crate::terms::errors::{busy, plain_error, type_error};
+use crate::terms::memory::Pace;
 use crate::terms::names::{atom, atom_term, build, hashed, int_term, tuple, NAMES};
 use crate::world::checks::{Checks, Verdicts};
 use crate::world::links::Caches;
@@ -21,18 +22,20 @@ struct State {
     caches: Caches,
     checks: Checks,
     refetches: Refetches,
+    pace: Pace,
 }
 
 static WORLD: BlobType<Owned<State>> = BlobType::new(c"oolong_world");
 
-/// The module of the attribute that watches the variables of terms at rest.
-static WATCH: LazyLock<Atom> = LazyLock::new(|| atom("oolong_overwritten"));
+/// The modules of the attributes that watch variables: of terms at rest, and for invariants.
+static WATCHES: LazyLock<[Atom; 2]> =
+    LazyLock::new(|| ["oolong_overwritten", "oolong_invariants"].map(atom));
 
 /// The term that stands for a world.
 pub fn world_term(world: World) -> Res<Term> {
     let blob = Term::new()?;
-    let (caches, checks, refetches) = Default::default();
-    WORLD.put(blob, Owned::new(State { world, caches, checks, refetches }));
+    let (caches, checks, refetches, pace) = Default::default();
+    WORLD.put(blob, Owned::new(State { world, caches, checks, refetches, pace }));
     Cells::create(blob)
 }
 
@@ -112,6 +115,16 @@ impl<'call> Session<'call> {
 
     pub fn refetches(&mut self) -> &mut Refetches {
         &mut self.state.refetches
+    }
+
+    #[inline]
+    pub(super) fn pace(&mut self) -> &mut Pace {
+        &mut self.state.pace
+    }
+
+    /// The term at a location, in a handle that the next call may use for another.
+    pub(super) fn peek(&mut self, location: Location) -> Res<Term> {
+        self.read_cell(location, self.scratch[1]).map(|()| self.scratch[1])
     }
 
     /// Bind the cell of the next step, which the caller must then take without fail.
@@ -285,7 +298,7 @@ impl<'call> Session<'call> {
         }
         let mut more = term.get_attributes(term);
         while more && term.get_arg(1, module) {
-            let ours = [NAMES.types, NAMES.scope, *WATCH];
+            let ours = [NAMES.types, NAMES.scope, WATCHES[0], WATCHES[1]];
             if module.atom().is_none_or(|module| !ours.contains(&module)) {
                 return Ok(true);
             }
@@ -324,9 +337,29 @@ impl<'call> Session<'call> {
     }
 
     pub fn object_term(&self, object: ObjectId) -> Res<Term> {
+        let handles = Terms::new(2)?;
+        self.put_object(object, handles).map(|()| handles.get(0))
+    }
+
+    /// Put the id of an instance in the first of two handles. It makes no other.
+    #[inline]
+    pub fn put_object(&self, object: ObjectId, handles: Terms) -> Res {
+        let (term, list) = (handles.get(0), handles.get(1));
+        let hash_of = |at| term.put_compound(NAMES.hash, handles.one(at));
         match self.id(object) {
-            InstanceId::Name(name) => hashed(name),
-            InstanceId::Number(number) => instance_term(hashed(self.layout(object).class)?, number),
+            InstanceId::Name(name) => {
+                term.put_atom(name);
+                hash_of(0)
+            }
+            InstanceId::Number(number) => {
+                list.put_nil();
+                term.put_int(number as i64)?;
+                list.put_list(term, list)?;
+                term.put_atom(self.layout(object).class);
+                hash_of(0)?;
+                list.put_list(term, list)?;
+                hash_of(1)
+            }
         }
     }
 
@@ -340,6 +373,7 @@ impl Session<'_> {
     #[inline(always)]
     pub fn ordinary_class(&mut self, object: ObjectId) -> Option<Atom> {
         if self.is_plain(object) && self.view().date.is_none() {
+            self.note_object(object);
             return Some(self.layout(object).class);
         }
         self.altered_class(object)

@@ -1,0 +1,120 @@
+:- module(oolong_rules,
+          [ world_batch/1,
+            world_violations/2,
+            world_change/2,
+            object_dict/2,
+            class_property/2,
+            class_dot/2
+          ]).
+:- use_module('../base/registry', []).
+:- use_module('../classes/builtins', []).
+:- use_module('../classes/changes', []).
+:- autoload('../classes/diagram', [draw_classes/2]).
+:- autoload('../classes/reflection', [describe/1, property/2]).
+:- autoload(checks, [check_rules/2]).
+:- autoload(derived, [value_at/4, value_now/3, value_of_node/3]).
+:- autoload(dicts, [dict_of/2, inits_of/3, write_json_id/2]).
+:- autoload(history, [change/2]).
+:- autoload(invariants, [batch/1, uphold/3, violations/2]).
+:- autoload(queries, [attribute_value/3, find/4, referrer/3]).
+:- autoload(reasons, [reason/4]).
+:- set_prolog_flag(generate_debug_info, false).
+
+/** <module> Asking the world, and keeping its rules
+
+```
+:- class(#'Team', [attributes([budget:number=0]), derived([payroll]), invariants([solvent])]).
+
+?- #'Person' <- find(P, [team = T, salary > 100, descending(salary)]).
+```
+
+This is the way in. The other files of this folder are loaded when first used.
+*/
+
+:- meta_predicate world_batch(0), world_violations(0, -).
+
+%!  world_batch(:Goal) is nondet.
+%
+%   Run Goal, and check invariants only at each of its exits.
+
+world_batch(Goal) :-
+    batch(Goal).
+
+%!  world_violations(:Goal, -Violations:list(pair)) is semidet.
+%
+%   Run Goal once, unchecked, and undo it. Violations is the sorted list of
+%   the Instance-Name that would not hold after it.
+
+world_violations(Goal, Violations) :-
+    violations(Goal, Violations).
+
+%!  world_change(?Date:nonneg, ?Change) is nondet.
+%
+%   The history, oldest first. Change is created(O), removed(O) or
+%   changed(O, FullName, Old, New).
+
+world_change(Date, Change) :-
+    change(Date, Change).
+
+%!  object_dict(+Object, -Dict:dict) is det.
+%
+%   Dict has the bound attributes of an instance by their short names, and
+%   its class's name for a tag. For a value object it has the fields.
+
+object_dict(Object, Dict) :-
+    dict_of(Object, Dict).
+
+%!  class_property(?Class, ?Property) is nondet.
+%
+%   Class is a class or a unit. Property is one of these, of which the last
+%   six are also inherited:
+%
+%     - kind(Kind), `class` or `unit`
+%     - parent(Class), and ancestor(Class) in C3 order
+%     - file(File) and line(Line)
+%     - attribute(FullName, Type) and default(FullName, Value)
+%     - method(Name/Arity, Definer)
+%     - derived(Name), invariant(Name) and implements(Type)
+
+class_property(Class, Property) :-
+    property(Class, Property).
+
+%!  class_dot(+Classes:list, +Stream) is det.
+%
+%   Write a Graphviz diagram of Classes and their ancestors.
+
+class_dot(Classes, Stream) :-
+    draw_classes(Classes, Stream).
+
+:- multifile
+    oolong_builtins:builtin/5,
+    oolong_changes:carry_on/3, oolong_changes:derived_value/3, oolong_changes:derived_value/4,
+    oolong_changes:updated_value/3, oolong_changes:dict_inits/3,
+    oolong_registry:check_option/3,
+    json:json_write_hook/4.
+
+oolong_builtins:builtin(class, find(O, Conditions), Mode, #(Class), oolong_rules:find(Mode, Class, O, Conditions)).
+oolong_builtins:builtin(class, describe, _, Self, oolong_rules:describe(Self)).
+oolong_builtins:builtin(instance, referrer(R, A), _, Self, oolong_rules:referrer(Self, R, A)).
+oolong_builtins:builtin(instance, attribute(A, V), _, Self, oolong_rules:attribute_value(Self, A, V)).
+oolong_builtins:builtin(instance, why(A, Reason), Mode, Self, oolong_rules:reason(Mode, Self, A, Reason)).
+
+oolong_changes:carry_on(Task, World, Mark) :-
+    uphold(Task, World, Mark).
+oolong_changes:updated_value(World, Node, Value) :-
+    value_of_node(World, Node, Value).
+oolong_changes:derived_value(Instance, FullName, Value) :-
+    value_now(Instance, FullName, Value).
+oolong_changes:derived_value(Instance, FullName, Value, Date) :-
+    value_at(Instance, FullName, Value, Date).
+oolong_changes:dict_inits(Class, Dict, Inits) :-
+    inits_of(Class, Dict, Inits).
+
+oolong_registry:check_option(class, Class, _:Option) :-
+    functor(Option, Kind, _),
+    memberchk(Kind, [derived, invariants, reactions]),
+    check_rules(Class, Option).
+
+json:json_write_hook(Term, Stream, _, _) :-
+    subsumes_term(#(_), Term),
+    write_json_id(Term, Stream).
