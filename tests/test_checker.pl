@@ -132,6 +132,12 @@ test(objects_are_followed_through_terms_and_closures) :-
              "d --> [x], { point(P), P <- d }.  % no_method-d/0",
              "e(X), X > 0 => #my_cup <- e.  % no_method-e/0"
            ]).
+test(and_through_rules_with_single_sided_unification) :-
+    checks([ "thing(cup, T) => T = #my_cup.", "thing(N, T), integer(N) => point(T).",
+             "#cup :: mate(N, T), N > 0 => thing(N, T).", "#cup :: mate(_, T) => self(T).",
+             "a(K) :- thing(K, T), T <- sip(_).", "b(K) :- #my_cup <- mate(K, T), T <- x(_).",
+             "c(K) :- #my_cup <- mate(K, T), T <- y(_).  % no_method-y/1"
+           ]).
 test(the_same_with_no_compiler) :-
     with_flag(oolong_expansion, false,
               checks([ "#cup :: a :- self <- b.  % no_method-b/0",
@@ -191,6 +197,7 @@ test(an_error_that_is_expected) :-
 test(a_receiver_that_is_one_of_several) :-
     checks([ "thing(#my_cup). thing(P) :- point(P). thing(none).",
              "a :- thing(T), T <- x(_).", "b :- thing(T), T <- sip(_).",
+             "d :- point(P), ( #cup <- instance(P) -> P <- sip(_) ; P <- x(_) ).",
              "c :- thing(T), T <- y(_).  % no_method-y/1"
            ]).
 test(a_method_that_is_lent) :-
@@ -214,6 +221,7 @@ test(recursion_ends) :-
     checks([ "wrap(O, O). wrap(O, W) :- make_object([in-value(O)], P), wrap(P, W).",
              "odd(O, R) :- even(f(O), R). even(O, O). even(O, [R]) :- odd([O], R).",
              "a :- wrap(#my_cup, W), W <- (sip(I) ; in(I)), odd(I, _).",
+             "c(M, G) :- phrase(M:G, []), phrase((c, M:G), []).",
              "b :- make_object([next-value(O)], O), O <- next(N), N <- next(_),",
              "    O <- last(_).  % no_method-last/1"
            ]).

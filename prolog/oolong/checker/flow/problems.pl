@@ -12,7 +12,6 @@
 :- use_module(walk).
 :- use_module(library(apply)).
 :- use_module(library(lists)).
-:- use_module(library(ordsets)).
 :- use_module(library(pairs)).
 :- set_prolog_flag(generate_debug_info, false).
 
@@ -34,10 +33,12 @@ print_problems :-
 
 % Each is Problem-why(About, Cause), and Cause is the line of the fault if Problem is a call.
 explained_problems(Pairs) :-
-    findall(Finding, with_memory(program_findings(Finding)), [Findings]),
-    findall(Site, member(finding([Site|_], _, _, _), Findings), All),
-    sort(All, Reported),
-    convlist(explained(Reported), Findings, Keyed),
+    findall(Found, with_memory(explained_findings(Found)), [Pairs]).
+
+explained_findings(Pairs) :-
+    program_findings(Findings),
+    forall(member(finding([Site|_], _, _, _), Findings), remember(reported(Site), true)),
+    convlist(explained, Findings, Keyed),
     sort(1, @<, Keyed, Sorted),
     pairs_values(Sorted, Pairs).
 
@@ -49,9 +50,9 @@ program_findings(Findings) :-
                         Findings)).
 
 % A call is not to blame for a goal that is reported itself.
-explained(Reported, finding([Site|Inner], _, _, fault(Kind, Culprit, About)),
+explained(finding([Site|Inner], _, _, fault(Kind, Culprit, About)),
           Key-(problem(Kind, Culprit, Line)-why(About, Cause))) :-
-    \+ ( member(Other, Inner), ord_memberchk(Other, Reported) ),
+    \+ ( member(Other, Inner), recall(reported(Other), _) ),
     site_line(Site, Line),
     ( last(Inner, Last), site_line(Last, Found) -> Cause = Found ; Cause = none ),
     copy_term(Line-Kind-Culprit, Key),

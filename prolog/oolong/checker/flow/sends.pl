@@ -218,6 +218,10 @@ argument(Name, About, Mode-Written, Argument, Checks0-Results0, Checks-Results) 
 builtin_step(Message, instance(Class, Reach), _, Step) :-
     (   access(Message, Attribute, Value, Outcome)
     ->  attribute_step(instance(Class, Reach), Outcome, Attribute, Value, Step)
+    ;   Message = attribute(Attribute, Value)
+    ->  listed_step(instance(Class, Reach), Attribute, Value, Step)
+    ;   Message = referrer(_, Attribute)
+    ->  listed_step(instance('Object', heirs), Attribute, _, Step)
     ;   Message = setmethod(Label, Definition),
         Step = defined(Label, Definition)
     ).
@@ -232,8 +236,25 @@ builtin_step(Message, class(Class, Reach), Receiver, Step) :-
     ->  items(Conditions, Items),
         convlist(condition, Items, Pairs),
         maplist(pair_step(instance(Class, heirs), fails), Pairs, Steps),
-        Step = all([is(Instance, [instance(Class, heirs)])|Steps])
+        description(Instance, Known),
+        members(Known, Class, Members),
+        append(Steps, [is(Instance, Members)], All),
+        Step = all(All)
     ).
+
+% With an object that is known, instance/1 is a test of its class.
+members(Known, Class, Members) :-
+    ( Known == any -> Members = [instance(Class, heirs)] ; include(may_be_member(Class), Known, Members) ).
+
+may_be_member(_, typed(_, _)).
+may_be_member(Class, instance(Own, Reach)) :-
+    family_owners(instance(Own, Reach), Owners),
+    ( Owners == unknown -> true ; memberchk(Class, Owners) ).
+
+% These pick from a list of attributes, and so fail for one that is not on it.
+listed_step(Family, Attribute, Value, Step) :-
+    attribute_step(Family, fails, Attribute, Value, Checked),
+    ( Checked = problem(Kind, Culprit, _, About) -> Step = problem(Kind, Culprit, fails, About) ; Step = Checked ).
 
 access(getval(Attribute, Value), Attribute, Value, fails).
 access(getval(Attribute, Value, _), Attribute, Value, fails).

@@ -2,6 +2,7 @@
           [ site/3,
             site_line/2
           ]).
+:- use_module(memory).
 :- use_module(sources).
 :- use_module(library(lists)).
 :- use_module(library(solution_sequences)).
@@ -51,9 +52,7 @@ site_line(site(File:First, Module, Word, N), File:Line) :-
     ).
 
 lines_before(File:First, Module, Word, N, Count) :-
-    setup_call_cleanup(open(File, read, In, [encoding(utf8)]),
-                       ( forall(between(2, First, _), skip(In, 0'\n)), read_string(In, 100_000, Text) ),
-                       close(In)),
+    clause_text(File:First, Module, Text),
     setup_call_cleanup(open_string(Text, Stream),
                        read_term(Stream, Clause, [module(Module), subterm_positions(Layout)]),
                        close(Stream)),
@@ -65,6 +64,31 @@ lines_before(File:First, Module, Word, N, Count) :-
     sub_string(Text, 0, Offset, _, Passed),
     split_string(Passed, "\n", "", [_|Lines]),
     length(Lines, Count).
+
+% From the start of its line.
+clause_text(File:Line, Module, Text) :-
+    setup_call_cleanup(open(File, read, In, [encoding(utf8)]),
+                       ( holds(lines(File), index_lines(In, File, 1)),
+                         recall(line(File, Line), Start),
+                         seek(In, Start, bof, _),
+                         character_count(In, Before),
+                         read_term(In, _, [module(Module)]),
+                         character_count(In, After),
+                         seek(In, Start, bof, _),
+                         Length is After-Before,
+                         read_string(In, Length, Text)
+                       ),
+                       close(In)).
+
+index_lines(In, File, Line) :-
+    (   at_end_of_stream(In)
+    ->  true
+    ;   seek(In, 0, current, Start),
+        remember(line(File, Line), Start),
+        skip(In, 0'\n),
+        Next is Line+1,
+        index_lines(In, File, Next)
+    ).
 
 laid_out(Term, Layout, Part, Offset) :-
     (   Layout = parentheses_term_position(_, _, Inner)

@@ -262,6 +262,7 @@ calling_step(foldl, Closure, Arguments, collect(Xs, Step, Lists)) :-
 calling_step(phrase, Body, [_|_], Step) :-
     callable(Body),
     catch(dcg_translate_rule((any --> Body), (_ :- Goal)), error(_, _), fail),
+    Goal \= phrase(_, _, _),            % Body is known only at run time.
     Step = body(Goal).
 
 on_elements(Closure, Lists, Xs, More, How, all(Steps)) :-
