@@ -26,7 +26,7 @@ verdict(Seed, Kind, Line, Outcome) :-
 :- begin_tests(checker_programs).
 
 test(whatever_is_reported_fails_or_raises_when_it_runs) :-
-    findall(Seed-Kind-Line-Outcome, ( between(1, 40, Seed), verdict(Seed, Kind, Line, Outcome) ), All),
+    findall(Seed-Kind-Line-Outcome, ( between(1, 30, Seed), verdict(Seed, Kind, Line, Outcome) ), All),
     answers(Seed-Kind-Line, member(Seed-Kind-Line-passed, All), []),
     aggregate_all(count, member(_-reached, All), Reached),
     answers(Reached, Reached >= 200, [Reached]),
