@@ -3,6 +3,7 @@
 :- use_module(library(oolong/types)).
 :- use_module(library(filesex)).
 :- use_module(library(readutil)).
+:- use_module(library(solution_sequences)).
 :- use_module(support).
 :- use_module('../examples/points', []).
 :- use_module('../examples/numerals', []).
@@ -80,6 +81,17 @@ test(attributes) :-
              "    getval(mil, _)).  % no_attribute-mil",
              "e :- #cup <- getval(ml, _).  % no_method-getval/2",
              "#cup :: make(C) :- self <- new(C, []), C <- sipp(_).  % no_method-sipp/1"
+           ]).
+test(queries_and_derived_attributes) :-
+    checks([ ":- class(#tray, [attributes([cup: #cup]), derived([load])]). #tray :: load(1).",
+             "a :- #tray <- (describe, find(T, [load > 0, cup = C, descending(load)])),",
+             "    T <- (why(load, _), attribute(cup, _), getval(load, _)), C <- (referrer(_, cup), sip(_)).",
+             "b :- #tray <- find(_, [cup = _,", "    ascending(lod)]).  % no_attribute-lod",
+             "c :- #cup <- find(_, [state = ful]).  % wrong_type-ful",
+             "d :- #tray <- find(_, [cup = C]), C <- sipp(_).  % no_method-sipp/1",
+             "e :- #cup <- new(_, _{state:\"full\", ml:null}), #cup <- new(_, _{mil:1}).  % no_attribute-mil",
+             "f :- #my_cup <- referrer(_, cpu).  % no_attribute-cpu",
+             "g :- world_batch(#my_cup <- why(load, _)).  % no_attribute-load"
            ]).
 test(values) :-
     checks([ "a :- #my_cup <- setval(ml, lots).  % wrong_type-lots",
@@ -245,10 +257,13 @@ test(no_example_or_benchmark_has_a_problem, forall(member(Pattern, ['examples/*.
     project_files(Pattern, Files),
     reports(Files, "[]").
 % A few at a time, since what any loaded file may do makes the checker less sure of the rest.
+% Files may use one name for different classes, so what is reported is checked again alone.
 test(nor_has_a_test, forall(between(0, 3, Group))) :-
     project_files('tests/test_*.pl', All),
     findall(File, ( nth0(N, All, File), N mod 4 =:= Group ), Files),
-    reports(Files, "[]").
+    reports(Files, Output),
+    term_string(Problems, Output),
+    forall(distinct(Suspect, member(problem(_, _, Suspect:_), Problems)), reports([Suspect], "[]")).
 test(nor_has_a_page_but_for_the_line_that_shows_one,
      forall(( member(Pattern, ['README.md', 'docs/*.md']), project_files(Pattern, Pages), member(Page, Pages),
               page_program(Page, [First|Rest])

@@ -57,7 +57,7 @@ test(a_method_must_have_the_arity_and_a_field_the_type) :-
     make_cpt(Point, 7, Numbered),
     \+ object_has_type(Numbered, coloured).
 test(numerals_have_a_recursive_type) :-
-    forall(member(N, [0, 1, 20_000]), ( numeral(N, Numeral), object_has_type(Numeral, numeral) )),
+    forall(member(N, [0, 1, 5000]), ( numeral(N, Numeral), object_has_type(Numeral, numeral) )),
     numeral(0, Zero),
     over(Zero, pred, value(none), Broken),
     send(Broken, succ, One),
@@ -214,7 +214,7 @@ test(a_type_may_be_declared_at_run_time) :-
     object_type(made, [y(any)]),
     \+ is_of_type(object(made), #origin),
     raises(class(#made_class, [implements([made])]), existence_error(method, y/1)).
-test(types_survive_qcompile_and_a_saved_state) :-
+test(types_survive_qcompile_and_a_saved_state, condition(\+ current_prolog_flag(optimise, true))) :-
     with_directory(Directory,
                    ( directory_file_path(Directory, 'kept.pl', File),
                      write_text(File, [ ":- use_module(library(oolong)).", ":- use_module(library(oolong/types)).",

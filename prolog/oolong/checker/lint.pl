@@ -9,7 +9,6 @@
 :- use_module('../base/registry').
 :- use_module('../base/report').
 :- use_module('../base/syntax').
-:- use_module('../classes/spelling').
 :- use_module(check, []).
 :- use_module(effects).
 :- use_module(expected).
@@ -272,7 +271,4 @@ has_attribute(Class, Attribute) :-
     ;   descendants(Class, Heirs),
         member(Heir, Heirs)
     ),
-    (   find_attribute(Heir, first, Attribute, _)
-    ;   selector(Attribute, Name, _),
-        derived_name(Heir, Name)
-    ).
+    find_attribute(Heir, first, Attribute, _).

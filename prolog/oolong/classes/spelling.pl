@@ -1,13 +1,13 @@
 :- module(oolong_spelling,
           [ nearest/3,
             suggestion/3,
-            derived_name/2,
             attribute_suggestion/3,
             unknown_attribute/2
           ]).
 :- use_module('../base/registry').
 :- use_module('../base/syntax').
 :- use_module(hierarchy).
+:- use_module(rule_options).
 :- use_module(library(lists)).
 :- set_prolog_flag(generate_debug_info, false).
 
@@ -73,17 +73,6 @@ suggestion(Wrong, Names, Text) :-
 listed(N, Name, Word) :-
     ( N =:= 7 -> Word = ... ; format(atom(Word), '~q', [Name]) ).
 
-%!  derived_name(+Class:atom, ?Name:atom) is nondet.
-%
-%   An instance of Class has the derived attribute Name.
-
-derived_name(Class, Name) :-
-    linearisation(Class, Line),
-    member(Owner, Line),
-    declared_option(Owner, _:derived(Names)),
-    is_list(Names),
-    member(Name, Names).
-
 attribute_name(Class, Name) :-
     linearisation(Class, Line),
     member(Owner, Line),
@@ -92,7 +81,7 @@ attribute_name(Class, Name) :-
     member(field(FullName, _, _), Fields),
     functor(FullName, Name, 1).
 attribute_name(Class, Name) :-
-    derived_name(Class, Name).
+    class_rule(Class, derived, Name).
 
 %!  attribute_suggestion(+Class:atom, +Attribute:callable, -Text:atom) is det.
 %

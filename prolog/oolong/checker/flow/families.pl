@@ -11,6 +11,7 @@
 :- use_module('../../base/registry').
 :- use_module('../../base/syntax').
 :- use_module('../../classes/hierarchy').
+:- use_module('../../classes/rule_options').
 :- use_module('../../compiler/linking/selectors').
 :- use_module(memory).
 :- use_module(survey).
@@ -223,9 +224,7 @@ declared_attribute(Owner, Name, Type) :-
     member(field(FullName, Type, _), Fields),
     functor(FullName, Name, 1).
 declared_attribute(Owner, Name, any) :-
-    declared_option(Owner, _:derived(Names)),
-    ( is_list(Names) -> member(Name, Names) ; Name = Names ),
-    atom(Name).
+    own_rule(Owner, derived, Name).
 
 %!  family_types(+Family, -Names:list(atom)) is det.
 %

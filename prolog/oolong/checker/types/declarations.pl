@@ -42,7 +42,7 @@ object_type(Name, Members) :-
     apart(with_mutex(oolong_linker, replace_type(Name, Declared, File))).
 
 replace_type(Name, Declared, File) :-
-    findall(Old, type_declaration(Name, _, run_time(Old)), Replaced),
+    findall(Old, declared_type(Name, _, run_time(Old)), Replaced),
     type_clauses(Name, Declared, run_time(File), Clauses),
     forall(member(Clause, Clauses), add_static(Clause, File, none)),
     names_added,
@@ -94,13 +94,18 @@ argument(Written, Mode-Type) :-
     ),
     must_be(callable, Type).
 
+% With no index, in which SWI-Prolog 10.1.12 may still find a clause that a reload has replaced.
+declared_type(Name, Declared, Origin) :-
+    type_declaration(Each, Declared, Origin),
+    Each == Name.
+
 %!  is_object_type(+Name:atom) is semidet.
 
 is_object_type(Name) :-
-    \+ \+ type_declaration(Name, _, _).
+    \+ \+ declared_type(Name, _, _).
 
 members(Name, Members) :-
-    findall(Declared, type_declaration(Name, Declared, _), All),
+    findall(Declared, declared_type(Name, Declared, _), All),
     (   last(All, Last)
     ->  ( Last = refused(Error) -> throw(Error) ; Last = members(Members) )
     ;   existence_error(type, object(Name))
@@ -167,7 +172,7 @@ declaration_terms(Name, Members, Terms) :-
     catch(declaration(Name, Members, Declared), error(Formal, Context), true),
     (   var(Formal)
     ->  at_end_of_file(check_type(Name)),
-        forall(once(( type_declaration(Name, Earlier, Origin), Earlier \== Declared )),
+        forall(once(( declared_type(Name, Earlier, Origin), Earlier \== Declared )),
                print_message(warning, oolong(redeclared(object(Name), Origin))))
     ;   print_message(error, error(Formal, Context)),
         copy_term_nat(refused(error(Formal, _)), Declared)
