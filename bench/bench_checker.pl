@@ -1,5 +1,6 @@
 :- module(bench_checker, []).
 :- use_module(bench_loading, []).
+:- use_module(harness).
 
 /** <module> The time of check_objects/1, in a new process, with that of loading the checker
 */
@@ -19,8 +20,8 @@ check_program(Times, Scale, Time) :-
                        ( forall(between(1, Classes, N), bench_loading:write_class(classes, Out, N)),
                          format(Out, "slip :- #c1 <- m11(1, _).~n", []),
                          flush_output(Out),
-                         bench_loading:time_in_new_process(
-                             ( use_module(library(oolong)), use_module(library(oolong/types)), consult(File) ),
-                             check_objects(Problems), Problems = [problem(no_method, m11/2, _)], Time)
+                         time_in_new_process(
+                             [], ( use_module(library(oolong)), use_module(library(oolong/types)), consult(File) ),
+                             ( check_objects(Problems), Problems = [problem(no_method, m11/2, _)] ), _, Time)
                        ),
                        ( close(Out), delete_file(File) )).
