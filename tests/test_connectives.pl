@@ -122,7 +122,7 @@ path(Way, X, Y) :- extend(Way, path(Way, X, Z), edge(Z, Y)).
 
 extend(around, Path, Edge) :- p(1) =>> Path, Edge.
 extend(used_after, Path, Edge) :- (a :- Edge) =>> (Path, a).
-extend(nested, Path, Edge) :- (a :- b) =>> (b :- Edge) =>> (p(2) =>> Path, \+ p(2), a).
+extend(nested, Path, Edge) :- (a :- b) =>> (b :- Edge) =>> p(1) =>> (p(2) =>> Path, once(p(K)), K == 1, a).
 extend(cut, Path, Edge) :- (a :- !, Path, Edge) =>> a.
 extend(bang, Path, Edge) :- (a :- Edge) =>> bang((Path, a)).
 extend(left, Path, Edge) :- (a :- Edge) =>> (Path & a).

@@ -9,6 +9,7 @@
 :- use_module('../base/report').
 :- use_module(cuts).
 :- use_module('../base/syntax').
+:- use_module(tables).
 :- use_module(library(error)).
 :- use_module(library(lists)).
 :- autoload(library(occurs), [sub_term/2]).
@@ -116,10 +117,12 @@ declare(Module:Head) :-
     ;   format(atom(Sealed), '~k', [Module:Name/Arity]),
         recordz('$oolong_assumable', declared(Head, Module, Sealed))
     ),
-    put_assumable(Head, Module, Sealed, []).
+    put_assumable(Head, Module, Sealed, []),
+    forget_watch.
 
 % A saved program keeps no wrappers, so none is ready.
 declare_again :-
+    forget_watch,
     forall(recorded('$oolong_assumable', declared(Head, Module, Sealed)),
            put_assumable(Head, Module, Sealed, [])).
 
@@ -198,12 +201,14 @@ assumable_name(Module, Head, Name) :-
     (   ready_name(Head, Module, Name)
     ->  true
     ;   Head = _::_
-    ->  Name = (::)
+    ->  Name = (::),
+        watch_tables
     ;   declared(Head, Home, Sealed),
         predicate_property(Module:Head, implementation_module(Home))
     ->  (   ready_name(Head, Home, Name)
         ->  true
-        ;   with_mutex(oolong, make_ready(Home:Head, Sealed, Name))
+        ;   watch_tables,
+            with_mutex(oolong, make_ready(Home:Head, Sealed, Name))
         )
     ).
 
@@ -226,7 +231,8 @@ sealed_name(Module, Head, Name) :-
 %   Source is at its end.
 
 seal_assumables(Source) :-
-    forall(retract(declared_in(Source, Head)), seal(Head)).
+    forall(retract(declared_in(Source, Head)), seal(Head)),
+    watch_loaded_tables(Source).
 
 seal(Module:Head) :-
     once(declared(Head, Module, Name)),

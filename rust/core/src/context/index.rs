@@ -145,6 +145,8 @@ struct Predicate {
     /// The first clause with each key. The keys stay in the entries, so that this is small.
     keyed: HashTable<ClauseId>,
     unkeyed: List,
+    /// How many of its clauses are linear, shown or not.
+    linear: u32,
 }
 
 #[inline(always)]
@@ -206,6 +208,20 @@ impl Index {
         self[first].list != NONE
     }
 
+    pub fn names(&self) -> impl Iterator<Item = Atom> + '_ {
+        self.names.keys().copied()
+    }
+
+    pub fn has_linear(&self, predicate: PredicateId) -> bool {
+        self.predicates[predicate.0 as usize].linear > 0
+    }
+
+    pub fn newest_reusable(&self, predicate: PredicateId, bound: ClauseId) -> Option<ClauseId> {
+        let all = &self.predicates[predicate.0 as usize].all;
+        let position = all.clauses.partition_point(|&id| id < bound) as u32;
+        Some(all.clauses[all.laxer[Usage::Freely as usize - 1].below(position)? as usize])
+    }
+
     /// Add a clause: a new resource, or an alternative of the last one.
     pub fn push(&mut self, name: Atom, clause: Clause, starts_resource: bool) {
         let id = self.end();
@@ -223,6 +239,7 @@ impl Index {
         let first = clause.key.and_then(|key| self.first_with(predicate, key));
         let list = first.map_or(NONE, |first| self.list_of(first));
         let own = &mut self.predicates[predicate.0 as usize];
+        own.linear += u32::from(clause.usage != Usage::Freely);
         let by_key = match (clause.key, first) {
             (None, _) => own.unkeyed.push(id),
             (Some(_), Some(_)) => self.lists[list as usize].push(id),
@@ -270,6 +287,7 @@ impl Index {
         let Some(entry) = self.entries.pop() else { return };
         let own = &mut self.predicates[entry.predicate.0 as usize];
         own.all.clauses.pop();
+        own.linear -= u32::from(entry.clause.usage != Usage::Freely);
         if entry.clause.loose {
             self.loose.clauses.pop();
         }

@@ -7,6 +7,7 @@
 
 mod branches;
 mod index;
+mod tables;
 #[cfg(test)]
 mod tests;
 
@@ -14,7 +15,7 @@ pub use index::{Clause, ClauseId, Key, PredicateId, Usage};
 
 use crate::Atom;
 use branches::Branches;
-use index::{Chain, Floors, Index, NONE};
+use index::{Chain, Entry, Floors, Index, NONE};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// The `used_at` of a resource that no step has used. Step 0 assumes, so it uses none.
@@ -66,6 +67,8 @@ struct State {
     slack: bool,
     /// For each linear [`Usage`], the resources in force that are yet to be used, hidden or not.
     unused: [u32; 2],
+    /// The first clause that was assumed inside the innermost tabled call.
+    fence: ClauseId,
 }
 
 /// A step that uses a resource, with the `used_at` that it replaces, or else a [`Turn`].
@@ -109,7 +112,7 @@ impl Default for Context {
     fn default() -> Self {
         let sight = Sight { floors: [ClauseId(0); 3], depths: [0; 2] };
         Context {
-            state: State { sight, slack: false, unused: [0; 2] },
+            state: State { sight, slack: false, unused: [0; 2], fence: ClauseId(0) },
             steps: Vec::new(),
             turns: Vec::new(),
             index: Index::default(),
@@ -330,6 +333,7 @@ impl Context {
             sight: before.sight,
             slack: before.slack || (between.state.slack && self.state.slack),
             unused: [0, 1].map(|at| self.state.unused[at] - unused[at]),
+            fence: before.fence,
         };
         Ok(true)
     }
@@ -433,9 +437,14 @@ impl Context {
 
     /// The clauses in sight that may share a variable with a goal. O(their number).
     pub fn loose_clauses(&mut self) -> Vec<Clause> {
+        self.clauses_in(Chain::Loose, |_| true)
+    }
+
+    /// The clauses of a chain that are in sight and wanted, newest first.
+    fn clauses_in(&mut self, chain: Chain, wanted: impl Fn(&Entry) -> bool) -> Vec<Clause> {
         let (mut clauses, mut bound) = (Vec::new(), None);
-        while let Some(id) = self.before(Chain::Loose, bound) {
-            clauses.push(self.clause(id));
+        while let Some(id) = self.before(chain, bound) {
+            clauses.extend(wanted(&self.index[id]).then(|| self.clause(id)));
             bound = Some(id);
         }
         clauses

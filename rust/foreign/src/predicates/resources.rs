@@ -8,12 +8,12 @@ use crate::host::{
     Truth, MOST_RETRY,
 };
 use crate::terms::cells::Cells;
-use crate::terms::errors::{busy, stale_continuation, type_error};
+use crate::terms::errors::{busy, callers_assumption, stale_continuation, type_error};
 use crate::terms::memory::{check_limit, Pace};
-use crate::terms::names::{functor, list, tuple};
+use crate::terms::names::{atom_term, functor, list, tuple};
 use crate::terms::shapes;
 use crate::terms::unify::match_head;
-use oolong_core::context::{Clause, ClauseId, Context, Key, Mark, Sole, Stale, Usage};
+use oolong_core::context::{Clause, ClauseId, Context, Key, Mark, PredicateId, Sole, Stale, Usage};
 use std::cell::RefMut;
 use std::sync::LazyLock;
 
@@ -38,6 +38,13 @@ pub fn install() {
     define(c"enter_right", 3, enter_right);
     define(c"leave_with", 3, leave_with);
     define(c"context_terms", 2, context_terms);
+    define(c"enter_table", 2, |call: &Call| enter(call, Context::enter_table));
+    define(c"leave_table", 2, leave_table);
+    define(c"context_names", 2, context_names);
+    define(c"newest_reusable", 4, newest_reusable);
+    define(c"firm_clauses", 4, firm_clauses);
+    define(c"loose_clauses", 3, |call: &Call| clauses(call, Context::loose_reusable_clauses));
+    define(c"linear_clauses", 3, |call: &Call| clauses(call, Context::linear_clauses));
     define(c"context_has", 2, |call: &Call| ask(call, Context::has));
     define(c"assumption_has_unused", 2, |call: &Call| ask(call, Context::assumption_has_unused));
     define(c"left_has_used", 2, |call: &Call| ask(call, Context::left_has_used));
@@ -91,9 +98,42 @@ impl<'call> Visit<'call> {
     #[inline(always)]
     fn use_clause(&mut self, id: ClauseId) -> Res {
         if self.context.clause(id).usage != Usage::Freely {
+            if self.context.is_outside_table(id) {
+                return Err(self.refuse("linear_resource", id));
+            }
             self.step()?.consume(id);
         }
         Ok(())
+    }
+
+    /// The answers of a table could not say that they used up or bound this clause.
+    #[cold]
+    fn refuse(&mut self, kind: &'static str, id: ClauseId) -> Stop {
+        let pattern = self.term_of(id).and_then(|clause| clause.arg(2));
+        pattern.map_or(Stop, |pattern| callers_assumption(kind, pattern))
+    }
+
+    /// Whether a clause shares a variable with the goal that assumed it. O(its size).
+    #[cold]
+    fn is_open(&mut self, id: ClauseId) -> Res<bool> {
+        let mut open = false;
+        // The frame frees the handles.
+        try_or_undo(|| {
+            let parts = shared_parts(self.term_of(id)?)?;
+            open = !parts.into_iter().all(Term::is_ground);
+            Ok(())
+        })?;
+        Ok(open)
+    }
+
+    fn term_of(&mut self, id: ClauseId) -> Res<Term> {
+        let clause = self.context.clause(id);
+        self.clause_term(clause.cell, clause.argument)
+    }
+
+    fn terms_of(&mut self, clauses: Vec<Clause>) -> Res<Term> {
+        let terms = clauses.iter().map(|clause| self.clause_term(clause.cell, clause.argument));
+        list(&terms.collect::<Res<Vec<_>>>()?)
     }
 
     fn clause_term(&mut self, cell: u32, argument: u32) -> Res<Term> {
@@ -167,15 +207,17 @@ fn may_have_variable(terms: &[Term]) -> Res<bool> {
     Ok(false)
 }
 
-/// Whether a clause may share a variable with a goal. A template's own variables do not count.
+/// The parts of a clause that can share a variable with a goal, as a template's own cannot.
+fn shared_parts(clause: Term) -> Res<[Term; 2]> {
+    let [_, _, head, body] = clause.args()?;
+    Ok([if body.is(*TEMPLATE) { body.arg(1)? } else { body }, head])
+}
+
+/// Whether a clause may share a variable with a goal.
 fn is_loose(clause: Term) -> Res<bool> {
     let mut loose = true;
     // The frame frees the handles.
-    try_or_undo(|| {
-        let [_, _, head, body] = clause.args()?;
-        let shared = if body.is(*TEMPLATE) { body.arg(1)? } else { body };
-        may_have_variable(&[shared, head]).map(|found| loose = found)
-    })?;
+    try_or_undo(|| may_have_variable(&shared_parts(clause)?).map(|found| loose = found))?;
     Ok(loose)
 }
 
@@ -271,7 +313,12 @@ fn take(call: &Call, resume: Option<u64>) -> Res<Option<u64>> {
     }
     while let Some(id) = next {
         next = visit.context.candidate(predicate, key, next);
-        if visit.matches(&visit.context.clause(id), [goal, body], key)? {
+        let clause = visit.context.clause(id);
+        let is_foreign = clause.loose && visit.context.is_outside_table(id) && visit.is_open(id)?;
+        if visit.matches(&clause, [goal, body], key)? {
+            if is_foreign && clause.usage == Usage::Freely {
+                return Err(visit.refuse("shared_variable", id));
+            }
             return visit.use_clause(id).map(|()| next.map(|next| Resume::new(next, steps).0));
         }
     }
@@ -303,7 +350,7 @@ fn erase(call: &Call) -> Res {
     Visit::enter(call, call.arguments::<1>()[0])?.step().map(Context::erase)
 }
 
-/// `enter_bang(+Context, -Mark)` and `enter_left(+Context, -Mark)`
+/// `enter_bang(+Context, -Mark)`, and likewise `enter_left/2` and `enter_table/2`.
 fn enter(call: &Call, operation: fn(&mut Context) -> Mark) -> Res {
     let [root, opened] = call.arguments();
     unify_mark(opened, operation(Visit::enter(call, root)?.step()?))
@@ -314,6 +361,18 @@ fn leave_bang(call: &Call) -> Res {
     let [root, opened] = call.arguments();
     let opened = mark(opened)?;
     Visit::reenter(call, root)?.step()?.leave_bang(opened).map_err(stale_continuation)
+}
+
+/// `leave_table(+Context, +Mark)`: nothing to do where tabling has resumed the call elsewhere.
+fn leave_table(call: &Call) -> Res {
+    let [root, opened] = call.arguments();
+    let opened = mark(opened)?;
+    match Visit::enter_at(call, root, None)? {
+        Some(mut visit) if visit.context.has(opened) => {
+            visit.step()?.leave_table(opened).map_err(stale_continuation)
+        }
+        _ => Ok(()),
+    }
 }
 
 /// `enter_right(+Context, +Left, -Right)`
@@ -344,6 +403,37 @@ fn context_terms(call: &Call) -> Res {
     let [root, clauses] = call.arguments();
     let mut visit = Visit::enter(call, root)?;
     let loose = visit.context.loose_clauses();
-    let terms = loose.into_iter().map(|clause| visit.clause_term(clause.cell, clause.argument));
-    clauses.unify(list(&terms.collect::<Res<Vec<_>>>()?)?)
+    clauses.unify(visit.terms_of(loose)?)
+}
+
+/// `context_names(+Context, -Predicates)`: those that it has had a clause of, in no order.
+fn context_names(call: &Call) -> Res {
+    let [root, names] = call.arguments();
+    let visit = Visit::enter(call, root)?;
+    names.unify(list(&visit.context.names().map(atom_term).collect::<Res<Vec<_>>>()?)?)
+}
+
+/// `newest_reusable(+Context, +Predicate, +Before, -Mark)`: Before is a mark, or `[]` for now.
+/// Fails if Predicate had no reusable clause then.
+fn newest_reusable(call: &Call) -> Res {
+    let [root, name, before, newest] = call.arguments();
+    let before = if before.is_nil() { None } else { Some(mark(before)?) };
+    let visit = Visit::enter(call, root)?;
+    let predicate = visit.context.predicate(name.need_atom()?).ok_or(Stop)?;
+    unify_mark(newest, visit.context.newest_reusable(predicate, before).ok_or(Stop)?)
+}
+
+/// `firm_clauses(+Context, +Predicate, -Clauses, +Mark)`: those of one step with no variable.
+fn firm_clauses(call: &Call) -> Res {
+    let step = mark(call.arguments::<4>()[3])?;
+    clauses(call, |context, predicate| context.firm_clauses(predicate, step))
+}
+
+/// `linear_clauses(+Context, +Predicate, -Clauses)`, and likewise `loose_clauses/3`.
+fn clauses(call: &Call, find: impl FnOnce(&mut Context, PredicateId) -> Vec<Clause>) -> Res {
+    let [root, name, clauses] = call.arguments();
+    let mut visit = Visit::enter(call, root)?;
+    let predicate = visit.context.predicate(name.need_atom()?);
+    let found = predicate.map_or(Vec::new(), |predicate| find(&mut visit.context, predicate));
+    clauses.unify(visit.terms_of(found)?)
 }

@@ -70,6 +70,11 @@ pub fn stale_continuation(_: oolong_core::context::Stale) -> Stop {
     raise(Compound("permission_error", &formal), None)
 }
 
+/// A tabled goal matched an assumption of its caller's that no answer can account for.
+pub fn callers_assumption(kind: &'static str, head: Term) -> Stop {
+    raise(Compound("permission_error", &[Text("table"), Text(kind), Part::Term(head)]), None)
+}
+
 /// Raise an error of the core. `subject` is the term or file worked on, and `part` finds the
 /// term of one of its nodes.
 pub fn core_error(error: Error, subject: Term, part: impl Fn(NodeId) -> Res<Term>) -> Stop {
