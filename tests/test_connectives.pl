@@ -203,6 +203,17 @@ test(one_that_is_called_elsewhere_is_an_error) :-
 
 :- end_tests(tables).
 
+:- begin_tests(messages).
+
+test(a_slip_gets_its_cure, forall(member(Goal-Cure, [ (Undeclared -<> true)-":- assumable(edge/2).",
+                                                      (Receiver <- getval(v, _))-"as in #the_store" ]))) :-
+    Undeclared-Receiver = edge(1, 2)-the_store,
+    catch(Goal, Error, true),
+    messages_of(print_message(error, Error), [message(error, _, Text)]),
+    contains(Text, Cure).
+
+:- end_tests(messages).
+
 :- begin_tests(transactions).
 
 test(a_declaration_outlasts_the_transaction_that_made_it,
