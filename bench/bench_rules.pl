@@ -5,7 +5,8 @@
 
 /** <module> Queries, derived attributes and invariants
 
-Keys are visited in a scattered order, so that a large world pays for its cache misses.
+Keys are visited in a scattered order, so that a large world pays for its cache misses. The writes
+that an invariant watches are also timed with the instances taken in turn.
 */
 
 :- class(#entry, [attributes([key:integer=0, other:integer=0]), derived([next_key])]).
@@ -63,14 +64,19 @@ row(row(index_memory, "Memory of an index entry", bytes,
 row(row(derived_read, "Read a remembered derived attribute", ns,
         [oolong-read(derived), getval-read(stored)],
         [within(oolong, getval, 2)])).
-row(row(invariant, "A write that an invariant watches", ns,
-        [ 'among 100,000'-guard(#guarded, 100_000), 'among 100'-guard(#guarded, 100),
-          'checked by hand'-guard(#unguarded, 100_000)
-        ],
-        [within('among 100,000', 'among 100', 2), within('among 100,000', 'checked by hand', 3)])).
+row(row(invariant, "A write that an invariant watches", ns, Sides, Targets)) :-
+    guard_sides(1, Sides, Targets).
+row(row(scattered_invariant, "A scattered write that an invariant watches", ns, Sides, Targets)) :-
+    guard_sides(7919, Sides, Targets).
 row(row(incremental, "Change one input of 100,000, and read their sum", ns,
         [oolong-sums(oolong), 'incremental tabling'-sums(tabling)],
         [faster(oolong, 'incremental tabling', 3)])).
+
+guard_sides(Stride,
+            [ 'among 100,000'-guard(#guarded, 100_000, Stride), 'among 100'-guard(#guarded, 100, Stride),
+              'checked by hand'-guard(#unguarded, 100_000, Stride)
+            ],
+            [within('among 100,000', 'among 100', 2), within('among 100,000', 'checked by hand', 3)]).
 
 % An array of instances, with the keys 1 to Size.
 instances(Class, Attribute, Size, Array) :-
@@ -211,31 +217,31 @@ read_stored(I, Array) :-
     J is I-1,
     read_stored(J, Array).
 
-guard(Class, Size, Scale, Time) :-
+guard(Class, Size, Stride, Scale, Time) :-
     instances(Class, level, Size, Array),
     Steps is 200_000*Scale,
     (   Class == #guarded
-    ->  timed(Steps, write_guarded(Steps, Size, Array), Time),
+    ->  timed(Steps, write_guarded(Steps, Size, Stride, Array), Time),
         arg(1, Array, O),
         \+ O <- setval(most, 0)
-    ;   timed(Steps, write_and_check(Steps, Size, Array), Time)
+    ;   timed(Steps, write_and_check(Steps, Size, Stride, Array), Time)
     ).
 
-write_guarded(0, _, _) :- !.
-write_guarded(I, Size, Array) :-
-    Key is I*7919 mod Size + 1,
+write_guarded(0, _, _, _) :- !.
+write_guarded(I, Size, Stride, Array) :-
+    Key is I*Stride mod Size + 1,
     arg(Key, Array, O),
     O <- setval(level, I),
     J is I-1,
-    write_guarded(J, Size, Array).
+    write_guarded(J, Size, Stride, Array).
 
-write_and_check(0, _, _) :- !.
-write_and_check(I, Size, Array) :-
-    Key is I*7919 mod Size + 1,
+write_and_check(0, _, _, _) :- !.
+write_and_check(I, Size, Stride, Array) :-
+    Key is I*Stride mod Size + 1,
     arg(Key, Array, O),
     O <- (setval(level, I), in_range),
     J is I-1,
-    write_and_check(J, Size, Array).
+    write_and_check(J, Size, Stride, Array).
 
 % The inputs are the leaves of a tree of sums, with five levels of ten children.
 sums(How, Scale, Time) :-

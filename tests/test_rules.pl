@@ -134,6 +134,12 @@ test(it_may_read_the_clock_or_the_past) :-
     C <- (getval(own_date, 0), setval(n, 2), getval(own_date, 1), getval(total, 2)),
     M <- getval(hash_then, Hash),
     C <- (setval(n, 3), getval(total, 3)).
+test(a_depth_limit_leaves_no_wrong_value_behind) :-
+    forall(between(1, 30, Limit),
+           ( chain(10, _, Head),
+             ignore(call_with_depth_limit(Head <- getval(total, _), Limit, _)),
+             Head <- getval(total, 10)
+           )).
 test(writes_and_cycles_are_refused) :-
     #link_cell <- (new(A, [n := 1]), new(B, [n := 1, next := A])),
     B <- getval(total, 2),
@@ -227,6 +233,11 @@ test(it_is_undecided_until_its_variables_are_bound) :-
     Level \= 2,
     world_date(Date),
     G <- setval(level, 1, Date).
+test(watching_a_variable_does_not_change_the_world) :-
+    world_batch(( #gauge <- new(G, [level := _]), G <- delete(most), world_hash(Hash) )),
+    world_hash(Hash),
+    G <- getval(most, Most),
+    copy_term(Most, _, []).
 test(a_named_instance_is_watched_from_the_start) :-
     \+ #main_tank <- getval(most, 4),
     #main_tank <- getval(most, 5),

@@ -6,11 +6,14 @@
 :- use_module('../classes/attributes').
 :- use_module('../classes/hierarchy').
 :- use_module('../classes/rule_options').
+:- use_module(invariants, []).
 :- use_module(library(apply)).
 :- use_module(library(error)).
 :- set_prolog_flag(generate_debug_info, false).
 
 /** <module> Checking the rules that a class declares
+
+What runs them is loaded with this file, and so not by the first change.
 */
 
 %!  check_rules(+Class:atom, +Option:compound) is det.

@@ -6,6 +6,7 @@
             class_property/2,
             class_dot/2
           ]).
+:- use_module('../base/apart').
 :- use_module('../base/registry', []).
 :- use_module('../classes/builtins', []).
 :- use_module('../classes/changes', []).
@@ -93,18 +94,24 @@ class_dot(Classes, Stream) :-
     oolong_registry:check_option/3,
     json:json_write_hook/4.
 
-oolong_builtins:builtin(class, find(O, Conditions), Mode, #(Class), oolong_rules:find(Mode, Class, O, Conditions)).
-oolong_builtins:builtin(class, describe, _, Self, oolong_rules:describe(Self)).
-oolong_builtins:builtin(instance, referrer(R, A), _, Self, oolong_rules:referrer(Self, R, A)).
-oolong_builtins:builtin(instance, attribute(A, V), _, Self, oolong_rules:attribute_value(Self, A, V)).
-oolong_builtins:builtin(instance, why(A, Reason), Mode, Self, oolong_rules:reason(Mode, Self, A, Reason)).
+% The linker loads what a message needs, where no limit of the sender's can cut that short.
+oolong_builtins:builtin(Side, Message, Mode, Self, oolong_rules:Goal) :-
+    answers(Side, Message, Mode, Self, Goal),
+    once(predicate_property(Goal, defined)).
 
+answers(class, find(O, Conditions), Mode, #(Class), find(Mode, Class, O, Conditions)).
+answers(class, describe, _, Self, describe(Self)).
+answers(instance, referrer(R, A), _, Self, referrer(Self, R, A)).
+answers(instance, attribute(A, V), _, Self, attribute_value(Self, A, V)).
+answers(instance, why(A, Reason), Mode, Self, reason(Mode, Self, A, Reason)).
+
+% A rule that failed for a depth limit would be remembered as failing.
 oolong_changes:carry_on(Task, World, Mark) :-
-    uphold(Task, World, Mark).
+    at_any_depth(uphold(Task, World, Mark)).
 oolong_changes:updated_value(World, Node, Value) :-
-    value_of_node(World, Node, Value).
+    at_any_depth(value_of_node(World, Node, Value)).
 oolong_changes:derived_value(Instance, FullName, Value) :-
-    value_now(Instance, FullName, Value).
+    at_any_depth(value_now(Instance, FullName, Value)).
 oolong_changes:derived_value(Instance, FullName, Value, Date) :-
     value_at(Instance, FullName, Value, Date).
 oolong_changes:dict_inits(Class, Dict, Inits) :-

@@ -124,7 +124,6 @@ impl<H: Host> World<H> {
         value: Value,
         date: Date,
     ) {
-        self.calm = 0;
         match self.slot(object, attribute) {
             Some(slot) => self.push_write(Kind::Write, slot, value, date),
             None => self.push_gain(object, attribute, value, date),
