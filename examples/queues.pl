@@ -23,11 +23,11 @@ length takes bounded memory.
 :- class(#'Breakdown', [extends(#'Event')]).
 :- class(#'Repaired', [extends(#'Event')]).
 
-mean_time(#'Breakdown', 50.0).
-mean_time(#'Repaired', 1.0).
+#'Breakdown' :: mean_time(50.0).
+#'Repaired' :: mean_time(1.0).
 
 schedule(Class, Truck, Now) :-
-    mean_time(Class, Mean),
+    Class <- mean_time(Mean),
     Time is Now - Mean*log(random_float),
     Class <- new(_, [time := Time, truck := Truck]).
 
@@ -64,9 +64,10 @@ schedule(Class, Truck, Now) :-
 
 simulate(Options, Figures) :-
     maplist(setting(Options),
-            [trucks-1000, garages-25, events-100_000, seed-1, window-50_000],
+            [trucks-1000, garages-25, events-100_000, seed-1, window-20_000],
             [Trucks, Garages, Events, Seed, Window]),
     set_random(seed(Seed)),
+    world_forget,                       % The caller may hold the first world, so it stays small.
     numlist(1, Garages, Numbers),
     maplist(open_garage(Trucks, Garages), Numbers),
     world_date(Start),

@@ -31,7 +31,7 @@ weight(Broken, Count, Running, Weight) :-
 :- begin_tests(queues).
 
 test(the_mean_wait_is_that_of_the_theory_and_only_a_window_is_kept) :-
-    simulate([trucks(100), garages(4), events(40_000), window(500)], Figures),
+    is_det(simulate([trucks(100), garages(4), events(40_000), window(500)], Figures)),
     _{mean_wait:Mean, repairs:Repairs, waiting:Waiting} :< Figures,
     expected_wait(25, 50.0, Expected),
     abs(Mean-Expected) < 0.1*Expected,

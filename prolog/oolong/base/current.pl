@@ -4,6 +4,7 @@
             open_world/3,
             spend_token/1,
             make_room/0,
+            free_garbage/0,
             untraced/1
           ]).
 :- use_module(apart).
@@ -78,11 +79,19 @@ spend_token(World) :-
 
 make_room :-
     (   collection_due
-    ->  garbage_collect,
-        garbage_collect_atoms,
-        collected
+    ->  free_garbage
     ;   true
     ).
+
+%!  free_garbage is det.
+%
+%   A world that has been replaced can outlive one collection of the stacks.
+
+free_garbage :-
+    garbage_collect,
+    garbage_collect,
+    garbage_collect_atoms,
+    collected.
 
 %!  untraced(:Goal) is semidet.
 %

@@ -187,8 +187,7 @@ loose_form(World, Ignored, Form) :-
 
 world_forget :-
     open_world(history, World, Now),
-    forgotten(World, Now, New),
-    set_current_world(New).
+    forget_before(World, Now, Now).
 
 %!  world_forget(+Date:integer) is det.
 %
@@ -205,6 +204,13 @@ world_forget(Date) :-
     ->  domain_error(between(First, Now), Date)
     ;   Date < First
     ->  true
-    ;   forgotten(World, Date, New),
-        set_current_world(New)
+    ;   forget_before(World, Date, Now)
     ).
+
+% Freeing a large world at once costs no more than copying it did, and halves the peak.
+forget_before(World, Date, Now) :-
+    Later is Now+1,
+    first_entry(World, Later, Entries),
+    forgotten(World, Date, New),
+    set_current_world(New),
+    ( Entries > 250_000 -> free_garbage ; true ).
