@@ -77,5 +77,6 @@ in_record(Text, Escaped) :-
 
 escaped(Text, Special, Escaped) :-
     atom_chars(Text, Chars),
-    findall(Each, ( member(Char, Chars), ( sub_atom_icasechk(Special, _, Char), Each = (\) ; Each = Char ) ), All),
+    string_chars(Special, Specials),
+    findall(Each, ( member(Char, Chars), ( memberchk(Char, Specials), Each = (\) ; Each = Char ) ), All),
     string_chars(Escaped, All).
