@@ -81,3 +81,36 @@ test(a_wrong_mode_is_refused) :-
     contains(Text, "meta_argument_specifier").
 
 :- end_tests(self).
+
+:- class(#passer, [attributes([x=1])]).
+:- instance(#first_passer, #passer, []).
+:- instance(#second_passer, #passer, []).
+:- meta_predicate #passer::run(0).
+
+#passer :: run(Goal) :- delegate(#carrier, apply_it(Goal)).
+#passer :: hold(Term, Term).
+#passer :: ask(Message) :- delegate(#carrier, Message).
+#passer :: in_message(X, Data) :- self <- (run(self(X)), hold(self(1), Data)).
+#passer :: in_lambdas(Xs, Z) :- maplist({}/[X]>>(self <- getval(x, X)), Xs), call({Z}/(self <- getval(x, Z))).
+
+:- unit(#carrier).
+:- meta_predicate apply_it(0).
+apply_it(Goal) :- Goal.
+who(X) :- self(X).
+frozen(X, V) :- freeze(V, who(X)).
+passed(X) :- #second_passer <- run(who(X)).
+in_engine(X) :- engine_create(Y, who(Y), Engine), engine_next(Engine, X), engine_destroy(Engine).
+:- end_unit.
+
+:- begin_tests(passed_on).
+
+test(self_in_the_meta_argument_of_a_message_and_not_in_its_data, X-Data == #first_passer-self(1)) :-
+    #first_passer <- in_message(X, Data).
+test(self_in_every_form_of_lambda, Xs-Z == [1]-1) :-
+    Xs = [_],
+    #first_passer <- in_lambdas(Xs, Z).
+test(a_closure_of_a_unit_keeps_the_receiver_that_delegated) :-
+    forall(member(Message, [frozen(X, V), passed(X), in_engine(X)]),
+           answers(X, ( #first_passer <- ask(Message), V = 1 ), [#first_passer])).
+
+:- end_tests(passed_on).

@@ -196,3 +196,71 @@ test(a_new_definition_replaces_it, Values == [1, 2]) :-
             Values).
 
 :- end_tests(bodies).
+
+:- meta_predicate #link::keep(0).
+
+#link :: keep(Goal) :- self <- setval(next, Goal).
+#link :: pass(Goal) :- self <- keep(Goal).
+#link :: matches(X, Answer) :- self <- getval(next, V), X = V, !, Answer = yes.
+#link :: matches(_, no).
+
+passed(Kept) :- #link <- new(O, []), O <- (pass(goal), getval(next, Kept)).
+matches_itself(Answer) :- #link <- new(O, [next := f(X)]), O <- matches(X, Answer).
+
+:- module_transparent whose/1.
+
+whose(Modules) :- findall(M, ( #link <- new(_, []), context_module(M) ), Modules).
+
+thrice(Template, Goal, Expected) :-
+    answers(Template, ( between(1, 3, _), Goal ), [Expected, Expected, Expected]).
+
+:- begin_tests(as_written).
+
+test(a_body_passes_a_goal_with_its_module) :-
+    thrice(Kept, passed(Kept), test_tuning:goal).
+test(the_occurs_check_fails_only_its_own_unification) :-
+    with_flag(occurs_check, true, thrice(Answer, matches_itself(Answer), no)).
+test(a_transparent_predicate_keeps_its_callers_module, Modules == [user]) :-
+    @(test_tuning:whose(Modules), user).
+test(constants_are_the_same_under_any_flags,
+     forall(( member(Flag-Value, [character_escapes-false, var_prefix-true, float_rounding-to_negative]),
+              member(Constant, ['a\nb', 'Upper', '\\', 'it''s', [], '[]', 0.1, -0.0, 1.0e-300, -3])
+            ))) :-
+    gensym(constant, Module),
+    format(string(Line), "~k.", [(p(V) :- #link <- new(O, []), O <- (setval(next, Constant), getval(next, V)))]),
+    load_text(Module, [Line], []),
+    with_flag(Flag, Value, Module:p(Found)),
+    answers(Found, true, [Constant]).
+test(a_large_literal_is_linked_in_linear_time, true(Count < 2_000_000)) :-
+    findall(f(N), between(1, 3000, N), Large),
+    format(string(Line), "~k.", [(#link :: large :- self <- setval(next, Large))]),
+    load_text(large, [Line], []),
+    #link <- new(O, []),
+    statistics(inferences, Before),
+    call(O <- large),
+    statistics(inferences, After),
+    Count is After-Before.
+test(prologs_own_warnings_are_given_once) :-
+    load_lines(["p(O) :- O <- getval(n, X), ( X > 0 -> O <- setval(n, Y) ; O <- setval(n, Y) )."],
+               [message(warning, 2, Branch)]),
+    contains(Branch, "Singleton variable in branch: Y"),
+    load_lines(["p(O) :- O <- getval(n, X), O <- setval(n, 1)."], [message(warning, 2, _)]).
+test(an_undefined_predicate_in_a_meta_argument_is_found) :-
+    with_directory(Directory,
+                   ( directory_file_path(Directory, 'p.pl', File),
+                     write_text(File, [ ":- use_module(library(oolong)).", ":- class(#c, [attributes([n])]).",
+                                        "p(O) :- O <- getval(n, X), maplist(first, [X]).",
+                                        "q(O) :- forall(O <- getval(n, X), second(X)).",
+                                        "#c :: m :- self <- getval(n, X), findall(Y, ( member(Y, X), third ), _)."
+                                      ]),
+                     run_prolog(['-g', list_undefined, '-t', 'halt(0)', File], [], Output)
+                   )),
+    forall(member(Part, ["first/1", "second/1", "a goal in q", "third/0"]), contains(Output, Part)).
+test(declaring_another_class_again_compiles_nothing, After == Before) :-
+    Round = ( class(#unrelated, []), #tuned <- new(O, []), O <- thrice ),
+    forall(between(1, 2, _), Round),
+    statistics(predicates, Before),
+    forall(between(1, 20, _), Round),
+    statistics(predicates, After).
+
+:- end_tests(as_written).

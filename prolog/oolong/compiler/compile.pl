@@ -2,6 +2,8 @@
           [ compiled_clause/5,
             shortened_clause/3,
             is_auxiliary/1,
+            auxiliary_of/2,
+            is_transparent/1,
             expansion_is_on/0
           ]).
 :- use_module('../base/clauses').
@@ -79,7 +81,8 @@ with_auxiliaries(Job, auxiliary(Variables, Goal), goal(Call)) :-
     copy_term_nat(Variables-Goal, Parameters-Body),
     job_origin(Job, Origin),
     variant_sha1(t(Origin, Parameters, Body), Hash),
-    atom_concat('$oolong goal ', Hash, Name),
+    arg(2, Origin, Writer),
+    atomic_list_concat(['$oolong goal', Hash, Writer], ' ', Name),
     Head =.. [Name|Parameters],
     auxiliary_job(Job, (Head :- Body), Inner),
     compiled(Inner, Clause),
@@ -92,12 +95,28 @@ with_auxiliaries(Job, Tree0, Tree) :-
     map_subtrees(with_auxiliaries(Job), Tree0, Tree).
 
 %!  is_auxiliary(@Goal) is semidet.
+%!  auxiliary_of(@Goal, -Writer:atom) is semidet.
+%
+%   Goal stands for a meta-argument in a predicate or method named Writer.
 
 is_auxiliary(Goal) :-
+    auxiliary_of(Goal, _).
+
+auxiliary_of(Goal, Writer) :-
     callable(Goal),
     selector(Goal, Name, _),
     atom(Name),
-    sub_atom(Name, 0, _, _, '$oolong goal ').
+    sub_atom(Name, 0, _, _, '$oolong goal '),
+    sub_atom(Name, 54, _, 0, Writer).   % After the hash.
+
+%!  is_transparent(+Predicate:compound) is semidet.
+%
+%   The goals of Module:Head mean what they do in its caller's module, so they must stay as they are.
+
+is_transparent(Predicate) :-
+    '$c_current_predicate'(_, Predicate),
+    '$get_predicate_attribute'(Predicate, transparent, 1),
+    \+ '$get_predicate_attribute'(Predicate, meta_predicate, _).
 
 %!  shortened_clause(+Module:atom, +Clause0, -Clause) is det.
 %

@@ -1,6 +1,9 @@
 :- module(oolong_goals,
           [ goal_tree/3,
             control_tree/2,
+            moded_tree/4,
+            meta_home/3,
+            only_calls/2,
             tree_goal/2,
             tree_goal/3,
             map_subtrees/3,
@@ -46,14 +49,50 @@ goal_tree(_, Goal, goal(Goal)) :-
 goal_tree(Module, Goal, Tree) :-
     control(Goal, Module, Tree),
     !.
-goal_tree(Module, Goal, meta(Name, Arguments)) :-
+goal_tree(Module, Goal, Tree) :-
     Module \== [],
     goal_modes(Module, Goal, Modes),
-    compound_name_arguments(Goal, Name, Terms),
-    maplist(argument(Module), Modes, Terms, Arguments),
-    \+ maplist(is_data, Arguments),
+    moded_tree(Module, Modes, Goal, Tree),
     !.
 goal_tree(_, Goal, goal(Goal)).
+
+%!  moded_tree(+Module:atom, +Modes:list, +Goal:compound, -Tree) is semidet.
+%
+%   Tree is a meta/2, since some of the Modes of Goal's arguments are for goals.
+
+moded_tree(Module, Modes, Goal, meta(Name, Arguments)) :-
+    compound_name_arguments(Goal, Name, Terms),
+    maplist(argument(Module), Modes, Terms, Arguments),
+    \+ maplist(is_data, Arguments).
+
+%!  meta_home(+Module:atom, +Tree, -Home:atom) is semidet.
+%
+%   Home defines the predicate that Tree, a meta/2, calls in Module.
+
+meta_home(Module, meta(Name, Arguments), Home) :-
+    length(Arguments, Arity),
+    functor(Goal, Name, Arity),
+    predicate_property(Module:Goal, implementation_module(Home)).
+
+%!  only_calls(+Home:atom, +Name:atom) is semidet.
+%
+%   It does nothing with a goal but call it. Another might print it, or keep it for later.
+
+only_calls(Home, Name) :-
+    (   module_property(Home, class(system))
+    ->  memberchk(Name, [ call, once, ignore, not, forall, findall, findnsols, bagof, setof, catch,
+                          catch_with_backtrace, call_cleanup, setup_call_cleanup, snapshot,
+                          transaction, with_mutex, call_with_depth_limit,
+                          call_with_inference_limit, with_output_to
+                        ])
+    ;   Home == aggregate
+    ->  memberchk(Name, [aggregate_all, aggregate])
+    ;   Home == solution_sequences
+    ->  memberchk(Name, [limit, offset, call_nth, order_by])
+    ;   Home == time
+    ->  Name == call_with_time_limit
+    ;   sub_atom(Home, 0, _, _, oolong_)
+    ).
 
 %!  control_tree(@Term, -Tree) is det.
 %

@@ -25,7 +25,7 @@ than loading the compiler does.
 %!  new_job(+Module:atom, +Options:dict, -Job) is det.
 %
 %     - clause: the clause as it is written.
-%     - origin: a ground term. Jobs with the same one share auxiliary clauses.
+%     - origin: Where:Name or Where::Name. Jobs with the same one share auxiliary clauses.
 %     - expanded: `true` if it has had its goal expansion.
 %     - receiver: for a method that is compiled for one class,
 %       receiver(Self, World, Place, Token, Linker), with the variables of

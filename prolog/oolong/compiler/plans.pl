@@ -41,8 +41,7 @@ body_text(Parameters, Steps, Module, Text) :-
     new_path(body, Registers, Parameters, Path),
     maplist(input(Path), Parameters, _),
     phrase(steps(Steps, inner, Path, _), Instructions),
-    once(length(Registers, Count)),
-    Count < 256,
+    once(length(Registers, _)),
     plan_text(Module, Registers, [], Instructions, Text).
 
 % A path has the steps that it has `seen`, and the registers of the variables that they `found`.
@@ -212,15 +211,16 @@ input(Path, Term, Register) :-
 
 register(Path, Term, Register) :-
     get_dict(registers, Path, Registers),
-    register_among(Registers, Term, Register).
+    register_among(Registers, 255, Term, Register).
 
 % The list of registers is open until the plan is made.
-register_among(Registers, Term, Register) :-
+register_among(Registers, Room, Term, Register) :-
+    succ(Less, Room),
     (   var(Registers)
     ->  Register = r(_, Term, _),
         Registers = [Register|_]
     ;   Registers = [First|Rest],
-        ( arg(2, First, Held), Held == Term -> Register = First ; register_among(Rest, Term, Register) )
+        ( arg(2, First, Held), Held == Term -> Register = First ; register_among(Rest, Less, Term, Register) )
     ).
 
 temporary(Path, Register) :-
@@ -275,14 +275,24 @@ is_on_path(Seen, Register-_) :-
 plan_text(Module, Registers, Hints, Instructions, Text) :-
     foldl(number_register, Registers, 0, Count),
     numbered(plan(Module, Count, Hints, Instructions), Plan),
-    format(atom(Text), '~W', [Plan, [quoted(true), ignore_ops(true), character_escapes(true)]]).
+    format(atom(Text), '~W', [Plan, [quoted(true), ignore_ops(true), module(system)]]).
 
 number_register(r(N, _, _), N, Next) :-
     Next is N+1.
 
+% The text must read the same under any flags, so it has no float and no escape.
 numbered(Term0, Term) :-
     (   Term0 = r(N, _, _)
     ->  Term = r(N)
+    ;   float(Term0)
+    ->  format(atom(Digits), '~20e', [Term0]),
+        Term = float(Digits)
+    ;   atom(Term0),
+        format(atom(Quoted), '~W', [Term0, [quoted(true), module(system)]]),
+        Quoted \== Term0,
+        sub_atom(Quoted, _, _, _, \)
+    ->  atom_codes(Term0, Codes),
+        Term = codes(Codes)
     ;   compound(Term0)
     ->  compound_name_arguments(Term0, Name, Arguments0),
         maplist(numbered, Arguments0, Arguments),

@@ -56,10 +56,8 @@ node(object(Operation, Written), _, Before, _, object(Operation, IsNew, Written)
 node(take(Name, Goal), _, Before, _, Node) :-
     ( new_variables(Before, Goal, []) -> Node = take(Name, Goal) ; Node = goal(Goal) ).
 node(meta(Name, Arguments0), Job, Before, After, meta(Name, Arguments)) :-
-    length(Arguments0, Arity),
-    functor(Goal, Name, Arity),
     job_module(Job, Module),
-    predicate_property(Module:Goal, implementation_module(Home)),
+    meta_home(Module, meta(Name, Arguments0), Home),
     only_calls(Home, Name),
     auxiliaries(Arguments0, Before-After, Arguments).
 
@@ -206,23 +204,6 @@ stretch_steps(stretch(Own, End), Steps) :-
     ->  maplist(stretch_steps, [Then, Else], Branches),
         append([Own, Condition|Branches], Steps)
     ;   Steps = Own
-    ).
-
-% These do nothing with a goal but call it. Another might print it, or keep it in a constraint.
-only_calls(Home, Name) :-
-    (   module_property(Home, class(system))
-    ->  memberchk(Name, [ call, once, ignore, not, forall, findall, findnsols, bagof, setof, catch,
-                          catch_with_backtrace, call_cleanup, setup_call_cleanup, snapshot,
-                          transaction, with_mutex, call_with_depth_limit,
-                          call_with_inference_limit, with_output_to
-                        ])
-    ;   Home == aggregate
-    ->  memberchk(Name, [aggregate_all, aggregate])
-    ;   Home == solution_sequences
-    ->  memberchk(Name, [limit, offset, call_nth, order_by])
-    ;   Home == time
-    ->  Name == call_with_time_limit
-    ;   sub_atom(Home, 0, _, _, oolong_)
     ).
 
 auxiliaries([], _, []).

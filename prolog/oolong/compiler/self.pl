@@ -4,11 +4,15 @@
             unbind_self/3
           ]).
 :- use_module('../base/clauses').
+:- use_module('../base/registry').
 :- use_module('../base/syntax').
+:- use_module('../classes/hierarchy').
+:- use_module('../classes/receivers').
 :- use_module(goals).
 :- use_module(library(apply)).
 :- use_module(library(error)).
 :- use_module(library(lists)).
+:- autoload(library(occurs), [sub_term/2]).
 :- autoload(library(terms), [mapsubterms/3]).
 :- set_prolog_flag(generate_debug_info, false).
 
@@ -102,11 +106,24 @@ share_self(Before, Parameters>>Body, method(_, _, Self, _), Free/List>>Body) :-
     (   is_list(Parameters)
     ->  List = Parameters,
         Free = {Self}
-    ;   Parameters = {Others}/List,
-        Free = {Self, Others}
+    ;   Parameters = Given/List,
+        more_free(Given, Self, Free)
     ),
     !.
+share_self(Before, Given/Body, method(_, _, Self, _), Free/Body) :-
+    var(Self),
+    ( Before \== Given/Body ; has_goal_form(Body) ),
+    more_free(Given, Self, Free),
+    !.
 share_self(_, Term, _, Term).
+
+more_free(Given, Self, Free) :-
+    (   Given == {}
+    ->  Free = {Self}
+    ;   nonvar(Given),
+        Given = {Others},
+        Free = {Self, Others}
+    ).
 
 % Term may have a message that is a nonterminal.
 has_message_argument(Term) :-
@@ -142,7 +159,7 @@ bind_tree(Method, goal(Goal0), goal(Goal)) :-
     ;   plain_form(Goal0, Method, Plain)
     ->  Goal = Plain
     ;   has_goal_form(Goal0),
-        \+ is_defined(Method, Goal0)
+        ( \+ is_defined(Method, Goal0) ; passes_goal_form(Goal0) )
     ->  Goal = oolong_self:late(Method, Goal0)
     ;   Goal = Goal0
     ).
@@ -152,6 +169,15 @@ bind_tree(Method, meta(Name, Arguments0), Tree) :-
     map_subtrees(bind_tree(Method), meta(Name, Arguments), Tree).
 bind_tree(Method, Tree0, Tree) :-
     map_subtrees(bind_tree(Method), Tree0, Tree).
+
+% Only the receiver's method can say whether it is a goal.
+passes_goal_form(Goal) :-
+    ( Goal = (_ <- Message) ; Goal = (_ <<- Message) ),
+    sub_term(Part, Message),
+    compound(Part),
+    Part \== Message,
+    ( subsumes_term(self(_), Part) ; subsumes_term(delegate(_, _), Part) ),
+    !.
 
 plain_form(self(S), method(_, _, Self, Own), Self = S) :-
     \+ memberchk(self/1, Own).
@@ -238,7 +264,10 @@ late_goal(Goal, Method, Bound) :-
     (   memberchk(Name, [<-, <<-]),
         Arguments = [Receiver, Message|Lists]
     ->  (   Lists == []
-        ->  Sent = Message
+        ->  control_tree(Message, Tree0),
+            ( Receiver == super -> Other = Self ; Other = Receiver ),
+            map_leaves(bind_message(Method, Other), Tree0, Tree),
+            tree_goal(Tree, Sent)
         ;   nonterminal_message(Message, Lists, Sent)
         ),
         (   Receiver == super
@@ -250,6 +279,25 @@ late_goal(Goal, Method, Bound) :-
     ;   goal_tree(Module, Goal, meta(_, _))
     ->  bind_goal(Method, Goal, Bound)
     ;   Bound = Goal
+    ).
+
+bind_message(Method, Receiver, Message0, goal(Message)) :-
+    (   subsumes_term(_:_, Message0)
+    ->  Message0 = Where:Plain0,
+        bind_message(Method, Receiver, Plain0, goal(Plain)),
+        Message = Where:Plain
+    ;   compound(Message0),
+        compound_name_arity(Message0, Name, Arity),
+        method_modes(Owner, Name, Arity, Modes),
+        catch(receiver(Receiver, Kind), error(_, _), fail),
+        arg(1, Kind, Class),
+        atom(Class),
+        inherits(Class, Owner),
+        arg(1, Method, Module),
+        moded_tree(Module, Modes, Message0, Tree0)
+    ->  bind_tree(Method, Tree0, Tree),
+        tree_goal(Tree, Message)
+    ;   Message = Message0
     ).
 
 form(Goal, Method, Form) :-

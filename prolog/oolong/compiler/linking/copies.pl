@@ -32,7 +32,8 @@ the change at its next message.
 
 :- multifile
     copy/2,                             % Name, a dict
-    copied_in/2.                        % Epoch, Name
+    copied_in/2,                        % Epoch, Name
+    known_body/3.                       % Version, Module, Body
 :- public self_send/7.
 
 %!  copied_method(+Send, ?Self, +Message:callable, -Link, -Wants:list) is semidet.
@@ -55,8 +56,9 @@ copied_method(Send, Self, Message, Link, Wants) :-
 
 send_body(Send, Body) :-
     Send = send(instance(_), _, _, Selector),
-    (   shape(Send, _, clauses(Class, Module, _))
-    ->  linked(body(Class, Module, Selector), Body, find_body(Class, Module, Selector, Body)),
+    (   shape(Send, _, clauses(Class, Module, Version))
+    ->  ( known_body(Version, Module, Known) -> true ; find_body(Class, Module, Selector, Version, Known) ),
+        Body = Known,
         Body \== none
     ;   Selector == deactivate/0,
         send_definitions(Send, []),
@@ -64,11 +66,12 @@ send_body(Send, Body) :-
         Body = body(Text, [])
     ).
 
-find_body(Class, Module, Name/Arity, Body) :-
+find_body(Class, Module, Name/Arity, Version, Body) :-
     sources(Class, Module, Name/Arity, Sources),
     findall(Clause, member(_-source(_, _, _, Clause), Sources), Clauses),
     Count is Arity+1,
-    ( \+ nth0(16, Clauses, _), method_body(Module, Count, Clauses, Found) -> Body = Found ; Body = none ).
+    ( \+ nth0(16, Clauses, _), method_body(Module, Count, Clauses, Found) -> Body = Found ; Body = none ),
+    add_static(oolong_copies:known_body(Version, Module, Body), 'oolong copies', none).
 
 %!  copy_head(@Goal, -Class:atom, -Message:callable) is semidet.
 %

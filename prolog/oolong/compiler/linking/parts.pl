@@ -26,7 +26,8 @@ is in a global variable, and is one more argument of each tabled predicate.
 
 :- thread_local loading_part/2.         % Module, Goal that gives its terms
 :- meta_predicate with_self(+, 0), load_part(+, +, 0, +, +).
-:- public with_self/2, tabled_negation/2, part_source/6.
+:- multifile delegated_part/1.
+:- public with_self/2, with_self/3, with_self/4, with_self/5, with_self/6, sent_argument/3, tabled_negation/2, part_source/6.
 
 %!  declare_predicates(+Source:dict, +Part:dict) is det.
 %
@@ -148,7 +149,8 @@ for_receiver(Head, Self, Tabled) :-
 
 own_negation(Part, Source, Rest) :-
     (   _{self:[], module:Module} :< Part
-    ->  Source = [ (:- redefine_system_predicate(tnot(_))),
+    ->  Source = [ oolong_parts:delegated_part(Module),
+                   (:- redefine_system_predicate(tnot(_))),
                    (tnot(Goal) :- oolong_parts:tabled_negation(Module, Goal))
                  | Rest
                  ]
@@ -171,6 +173,49 @@ with_self(Self, Goal) :-
     b_setval('$oolong_self', Self),
     call(Goal),
     b_setval('$oolong_self', Outer).
+with_self(Self, Closure, A) :-
+    with_self(Self, call(Closure, A)).
+with_self(Self, Closure, A, B) :-
+    with_self(Self, call(Closure, A, B)).
+with_self(Self, Closure, A, B, C) :-
+    with_self(Self, call(Closure, A, B, C)).
+with_self(Self, Closure, A, B, C, D) :-
+    with_self(Self, call(Closure, A, B, C, D)).
+
+% The meta-argument of a message. One that leaves a delegated part takes its receiver along.
+sent_argument(Mode, Argument, Qualified) :-
+    strip_module(Argument, Module, Plain),
+    (   delegated_part(Module),
+        integer(Mode),
+        Mode =< 4,
+        nb_current('$oolong_self', Self)
+    ->  Qualified = oolong_parts:with_self(Self, Module:Plain)
+    ;   Qualified = Module:Plain
+    ).
+
+% So does one that may run later, in another thread, or under another receiver.
+carrying(Module, Self, Tree0, Tree) :-
+    map_subtrees(carrying(Module, Self), Tree0, Tree1),
+    (   Tree1 = meta(Name, Arguments0),
+        meta_home(Module, Tree1, Home),
+        \+ only_calls(Home, Name),
+        \+ memberchk(Home, [apply, yall]),
+        \+ memberchk(Name, [tnot, not_exists, ^])
+    ->  maplist(carried(Module, Self), Arguments0, Arguments),
+        Tree = meta(Name, Arguments)
+    ;   Tree = Tree1
+    ).
+
+carried(Module, Self, Argument0, Argument) :-
+    (   (   Argument0 = called(Tree)
+        ->  tree_goal(Tree, Goal)
+        ;   Argument0 = closure(More, Goal),
+            More =< 4
+        ),
+        nonvar(Goal)
+    ->  Argument = data(oolong_parts:with_self(Self, Module:Goal))
+    ;   Argument = Argument0
+    ).
 
 part_clause(Part, Origin-Term, Source-Notes, Rest-Later) :-
     (   Term = clause(Stored)
@@ -190,7 +235,10 @@ located(File:Line, Clause, ['$source_location'(File, Line):Clause|Rest], Rest).
 part_body(Part, Body0, Body) :-
     _{key:Unit-_, module:Module, self:Name} :< Part,
     (   Name == []
-    ->  bind_in_part(Module, Unit, Self, Body0, Body1),
+    ->  bind_in_part(Module, Unit, Self, Body0, Bound),
+        goal_tree(Module, Bound, Tree0),
+        carrying(Module, Self, Tree0, Tree),
+        ( Tree == Tree0 -> Body1 = Bound ; tree_goal(Tree, Body1) ),
         ( Body1 == Body0 -> Body = Body0 ; Body = (b_getval('$oolong_self', Self), Body1) )
     ;   bind_in_part(Module, Unit, #Name, Body0, Body)
     ).
@@ -211,7 +259,7 @@ is_units_own(Module, Name/Arity) :-
 
 tuned(Part, Head, Clause0, Clause, Notes) :-
     get_dict(module, Part, Module),
-    (   get_dict(expansion, Part, false)
+    (   ( get_dict(expansion, Part, false) ; is_transparent(Module:Head) )
     ->  Clause-Notes = Clause0-[]
     ;   '$get_predicate_attribute'(Module:Head, dynamic, 1)
     ->  shortened_clause(Module, Clause0, Clause),

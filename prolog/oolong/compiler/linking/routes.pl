@@ -94,7 +94,11 @@ send_key(Send, State, Key, Wants) :-
 
 add_route(Owner, Name/Arity, Key, Wants, Sent) :-
     Owner =.. [Side, Class],
-    ( send_body(send(Owner, from(Class), all, Name/Arity), body(Text, Sent)) -> true ; Text-Sent = []-[] ),
+    (   Wants \== sender,
+        send_body(send(Owner, from(Class), all, Name/Arity), body(Text, Sent))
+    ->  true
+    ;   Text-Sent = []-[]
+    ),
     define_route(Side, Class, Name, Arity, Key, Wants, Text).
 
 % A body needs routes for its messages to `self`, which a copy would never ask for.
@@ -123,8 +127,7 @@ entry(Send, State, Message, entry(Self, Message, World, Detail, Body), Wants) :-
 
 qualified(Sender, Mode, Argument, Qualified, Body, Rest) :-
     (   ( integer(Mode) ; memberchk(Mode, [:, ^, //]) )
-    ->  Body = ( strip_module(Sender:Argument, Module, Plain), Rest ),
-        Qualified = Module:Plain
+    ->  Body = ( oolong_parts:sent_argument(Mode, Sender:Argument, Qualified), Rest )
     ;   Qualified-Body = Argument-Rest
     ).
 

@@ -66,7 +66,12 @@ replace_facts([Fact|Options], File) :-
     last(Any, run_time(Old)),
     Earlier =.. [Kind, Name|Any],
     findall(Old, oolong_registry:Earlier, Replaced),
-    ( Kind == class_declaration, declared_kind(Name, class) -> Tell = declarations_changed ; Tell = names_added ),
+    (   Kind == class_declaration,
+        declared_class(Name, Parents, _, _),
+        \+ Details = [Parents|_]
+    ->  Tell = declarations_changed
+    ;   Tell = names_added
+    ),
     forall(member(Each, [Fact|Options]), add_static(oolong_registry:Each, File, none)),
     call(Tell),
     catch(check_declaration(Fact), Error,

@@ -13,6 +13,7 @@
 :- use_module('../../base/registry').
 :- use_module('../../base/report').
 :- use_module('../compile').
+:- use_module('../linking/methods').
 :- use_module('../recognise').
 :- use_module(shelves).
 :- use_module(library(apply)).
@@ -25,7 +26,8 @@
 :- thread_local
     directive_at/1,                     % Position
     stored/2.                           % Key, Source
-:- multifile untuned/1.
+:- dynamic checked/1.
+:- multifile untuned/1, checked/1.
 :- public untune_module/1.
 
 %!  note_directive(+Directive) is det.
@@ -102,6 +104,8 @@ tuned_rule(Module, Home:Head, Written, Clause) :-
     (   '$c_current_predicate'(_, Home:Head),
         '$get_predicate_attribute'(Home:Head, dynamic, 1)
     ->  shortened_clause(Module, Written, Clause)
+    ;   is_transparent(Home:Head)
+    ->  Clause = Written
     ;   loading_source(Source),
         selector(Head, Name, _),
         compiled_clause(Module, _{origin:Source:Name}, Written, Compiled, Notes),
@@ -109,17 +113,24 @@ tuned_rule(Module, Home:Head, Written, Clause) :-
         ->  Clause = Written
         ;   source_location(File, Line),
             prolog_load_context(variable_names, Names),
-            exclude(is_marked_single, Names, Kept),
-            copy_term_nat(Kept-Compiled, Kept-Clause),
+            check_style(Module, Written, File:Line),
+            copy_term_nat(Compiled, Clause),
             foldl(noted(Module, Source), Notes, Terms, []),
             copy_term_nat(Names-Written, Nameless),
             store_terms([oolong_registry:written_clause(Name, Home, Nameless, File:Line)|Terms])
         )
     ).
 
-% The code has such a variable twice, which would be warned of if it kept its name.
-is_marked_single(Name = _) :-
-    sub_atom(Name, 0, _, _, '_').
+% Prolog's compiler warns of variables by their names. The code repeats them, so it has none,
+% and the clause as it was written is compiled for its warnings alone.
+check_style(Module, Written, Origin) :-
+    clause_parts(Written, Head, Bodies, _, _, _),
+    ( Bodies = [Guard, Rest] -> Body = (Guard, Rest) ; Bodies = [Body] ),
+    with_optimise(false,
+                  catch('$record_clause'(oolong_load_clauses:(checked(Head) :- Module:Body), 'oolong style', Origin),
+                        error(_, _),
+                        true)),
+    retractall(checked(_)).
 
 noted(Module, Source, Note, Terms, Rest) :-
     ( Note = auxiliary(_, Head, _) -> functor(Head, Key, _) ; Key = Note ),

@@ -116,9 +116,8 @@ choice(Goal, Layout, State0, State) :-
     ).
 
 uniform(Leaf, Goal, Layout) :-
-    (   nonvar(Goal),
-        ( is_control(Goal) ; Goal = _:_ )
-    ->  Goal =.. [_|Parts],
+    (   compound(Goal)
+    ->  compound_name_arguments(Goal, _, Parts),
         maplist(uniform(Leaf), Parts, Layouts),
         placed(Leaf, Layouts, Layout)
     ;   Layout = Leaf

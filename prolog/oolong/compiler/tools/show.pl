@@ -40,6 +40,9 @@ user:prolog_predicate_name(_:Head, Name) :-
     declared_method(Head, Class, Message),
     selector(Message, Selector, Arity),
     format(string(Name), "#~q::~q", [Class, Selector/Arity]).
+user:prolog_predicate_name(_:Head, Name) :-
+    auxiliary_of(Head, Writer),
+    format(string(Name), "a goal in ~q", [Writer]).
 
 prolog:locate_clauses(Qualified, []) :-
     strip_module(Qualified, Module, Spec),

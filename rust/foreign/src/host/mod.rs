@@ -26,6 +26,7 @@ pub use atom::*;
 pub use blob::*;
 pub use calls::{Res, Stop, Truth};
 pub use entry::*;
+pub use pending::is_raising;
 pub use query::*;
 pub use record::*;
 pub use saved::*;

@@ -16,7 +16,7 @@ thread_local!(static NOTED: Cell<bool> = const { Cell::new(false) });
 /// How many threads have a note. It is cheaper to read than a thread's own.
 static NOTES: AtomicUsize = AtomicUsize::new(0);
 
-pub(super) fn is_raising() -> bool {
+pub fn is_raising() -> bool {
     pl!(PL_exception(null_mut::<c_void>())) != 0
 }
 

@@ -5,9 +5,8 @@
 //! The first registers are the arguments of the call.
 //! A method whose goals are all steps has a plan too, its *body*.
 
-use crate::host::{Functor, OwnedAtom, Res, Stop, Term};
-use crate::terms::names::atom;
-use crate::world::session::native;
+use crate::host::{with_text, Functor, OwnedAtom, Res, Stop, Term};
+use crate::terms::names::{atom, functor};
 use oolong_core::arithmetic::Operator;
 use oolong_core::world::Value;
 use oolong_core::Atom;
@@ -126,8 +125,13 @@ fn pairs<A, B>(list: Term, key: fn(Term) -> Res<A>, value: fn(Term) -> Res<B>) -
     list.items()?.into_iter().map(|pair| Ok((key(pair.arg(1)?)?, value(pair.arg(2)?)?))).collect()
 }
 
+/// An atom, or `codes(List)`.
 fn kept(term: Term) -> Res<Atom> {
-    Ok(OwnedAtom::of(term.need_atom()?).forever())
+    if let Some(atom) = term.atom() {
+        return Ok(OwnedAtom::of(atom).forever());
+    }
+    let letters = each(term.arg(1)?, |code| char::from_u32(code.need_number()?).ok_or(Stop))?;
+    Ok(OwnedAtom::new(String::from_iter(letters).as_bytes())?.forever())
 }
 
 fn choose<T: Copy>(term: Term, choices: &[(&str, T)]) -> Res<T> {
@@ -140,17 +144,22 @@ fn register(term: Term) -> Res<Register> {
 }
 
 fn operand(term: Term) -> Res<Operand> {
-    match native(term, term.kind()) {
-        Some(Value::Atom(_)) => Ok(Operand::Constant(Value::Atom(kept(term)?))),
-        Some(number) => Ok(Operand::Constant(number)),
-        None => register(term).map(Operand::Register),
-    }
+    Ok(match term.int() {
+        Some(n) => Operand::Constant(Value::Int(n)),
+        None if term.is(functor("r", 1)) => Operand::Register(register(term)?),
+        None if term.is(functor("float", 1)) => {
+            let read = |digits: &[u8]| std::str::from_utf8(digits).ok()?.parse::<f64>().ok();
+            let float = with_text(term.arg(1)?.need_atom()?, read).flatten().ok_or(Stop)?;
+            Operand::Constant(Value::Float(float.to_bits()))
+        }
+        None => Operand::Constant(Value::Atom(kept(term)?)),
+    })
 }
 
 fn receiver(term: Term) -> Res<Receiver> {
-    match term.atom() {
-        Some(_) => kept(term).map(Receiver::Name),
-        None => register(term).map(Receiver::Register),
+    match operand(term)? {
+        Operand::Register(register) => Ok(Receiver::Register(register)),
+        Operand::Constant(_) => kept(term).map(Receiver::Name),
     }
 }
 

@@ -1,6 +1,6 @@
 //! The registers of a run: what they hold, and how that is compared and unified.
 
-use crate::host::{Frame, Kind, Res, Stop, Term, Terms};
+use crate::host::{is_raising, Frame, Kind, Res, Stop, Term, Terms};
 use crate::world::plan::{Hints, Operand, Plan, Register};
 use crate::world::routing::Place;
 use crate::world::session::{native, Session};
@@ -349,7 +349,9 @@ impl<'a, 'call> Registers<'a, 'call> {
             return Err(Declined);
         }
         self.before_effect()?;
-        self.give(held, variable)?;
+        // The occurs check may refuse it.
+        self.give(held, variable)
+            .map_err(|_| if is_raising() { Halt::Stopped } else { Declined })?;
         self.all[at] = held;
         Ok(())
     }
