@@ -17,7 +17,7 @@
 :- reexport(oolong/worlds/files).
 :- reexport(oolong/worlds/search).
 :- reexport(oolong/worlds/minimize).
-:- reexport(oolong/rules/rules).
+:- reexport('oolong/rules/rules').
 :- use_module(oolong/classes/types, [typed/2]).
 :- use_module(oolong/base/messages, []).
 :- use_module(oolong/worlds/messages, []).

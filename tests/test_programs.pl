@@ -101,7 +101,8 @@ agrees(Generator, Case, Outcomes) :-
               ( with_flag(oolong_expansion, false, load_program(plain, Case, Terms, Queries, PlainGoals)),
                 load_program(tuned, Case, Terms, Queries, TunedGoals)
               )),
-    maplist(same_outcome, PlainGoals, TunedGoals, Outcomes).
+    maplist(same_outcome, PlainGoals, TunedGoals, Outcomes),
+    !.
 
 same_outcome(Plain, Tuned, Expected) :-
     outcome(Plain, Expected),
@@ -122,8 +123,9 @@ share(Outcomes, Part, Share) :-
 
 agree(Generator, Seed, Programs) :-
     set_random(seed(Seed)),
-    findall(Some, ( between(1, Programs, Case), agrees(Generator, Seed-Case, Some) ), Lists),
-    length(Lists, Programs),
+    % No findall/3 around them: it loses answers when a limit stops another inside it.
+    findall(Seed-Case, between(1, Programs, Case), Cases),
+    maplist(agrees(Generator), Cases, Lists),
     append(Lists, Outcomes),
     maplist(share(Outcomes), ['-(class,', '_error'], [Answered, Raised]),
     Answered > 0.25,

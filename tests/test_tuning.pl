@@ -209,7 +209,7 @@ matches_itself(Answer) :- #link <- new(O, [next := f(X)]), O <- matches(X, Answe
 
 :- module_transparent whose/1.
 
-whose(Modules) :- findall(M, ( #link <- new(_, []), context_module(M) ), Modules).
+whose(Modules) :- findall(M, ( oolong:(#link <- new(_, [])), context_module(M) ), Modules).
 
 thrice(Template, Goal, Expected) :-
     answers(Template, ( between(1, 3, _), Goal ), [Expected, Expected, Expected]).
@@ -255,7 +255,7 @@ test(an_undefined_predicate_in_a_meta_argument_is_found) :-
                                       ]),
                      run_prolog(['-g', list_undefined, '-t', 'halt(0)', File], [], Output)
                    )),
-    forall(member(Part, ["first/1", "second/1", "a goal in q", "third/0"]), contains(Output, Part)).
+    forall(member(Part, ["first/1", "second/1", "q/1", "third/0"]), contains(Output, Part)).
 test(declaring_another_class_again_compiles_nothing, After == Before) :-
     Round = ( class(#unrelated, []), #tuned <- new(O, []), O <- thrice ),
     forall(between(1, 2, _), Round),

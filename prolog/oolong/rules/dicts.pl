@@ -88,6 +88,6 @@ write_json_id(Term, Stream) :-
     is_instance_id(Term),
     format(string(Text), '~W', [Term, [quoted(true), module(oolong_syntax)]]),
     current_predicate(json_write, json:Write),
-    Write = json_write(Stream, Text),
+    Write =.. [json_write, Stream, Text],
     !,
     call(json:Write).
