@@ -93,6 +93,21 @@ test(a_qlf_file_keeps_its_snapshots) :-
                    run_prolog(['-g', 'load_files(\'program.qlf\', [])', '-g', main, '-t', halt], [cwd(Directory)],
                               "5-4<oolong_snapshot>(")
                  )).
+test(saving_a_large_snapshot_leaves_the_term_around_it_in_place) :-
+    with_program([ ":- use_module(library(oolong)).",
+                   ":- class(#box, [attributes([v])]).",
+                   ":- instance(#b, #box, []).",
+                   "set(N) :- #b <- setval(v, N).",
+                   "show(S, After) :- world_restore(S), #b <- getval(v, V), print(V-After).",
+                   "term_expansion(made, (:- initialization(show(S, after([1, 2]))))) :-",
+                   "    numlist(1, 30000, Ns), maplist(set, Ns), world_snapshot(S).",
+                   "made."
+                 ],
+                 Directory,
+                 ( run_prolog(['-g', 'qcompile(program)', '-t', halt], [cwd(Directory)], _),
+                   run_prolog(['-g', 'load_files(\'program.qlf\', [])', '-t', halt], [cwd(Directory)], Output)
+                 )),
+    answers(Output, true, ["30000-after([1,2])"]).
 test(a_snapshot_that_cannot_be_saved_is_reported_then_and_when_it_is_used) :-
     save_goal(state, [], Save),
     with_program([ ":- use_module(library(oolong)).",

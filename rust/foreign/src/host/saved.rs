@@ -82,14 +82,9 @@ pub(super) unsafe fn store(atom: atom_t, save: Option<Save>, stream: *mut IOSTRE
         // SAFETY: the handle that `save` gave keeps the blob.
         Ok(unsafe { &*bytes }.to_vec())
     };
-    let frame = pl!(PL_open_foreign_frame());
-    let bytes = catch_unwind(AssertUnwindSafe(|| save.map_or(Ok(Vec::new()), bytes)));
-    if frame != 0 {
-        pl!(PL_close_foreign_frame(frame));
-    }
-    let (saved, bytes) = match bytes {
-        Ok(Ok(bytes)) => (true, bytes),
-        _ => (false, Vec::new()),
+    let (saved, bytes) = match save.map_or(Ok(Vec::new()), |save| on_other_stacks(|| bytes(save))) {
+        Ok(bytes) => (true, bytes),
+        Err(Stop) => (false, Vec::new()),
     };
     let (mut header, mut rest) = (Vec::new(), bytes.len() << 1);
     while rest >= 0x80 {
@@ -98,6 +93,27 @@ pub(super) unsafe fn store(atom: atom_t, save: Option<Save>, stream: *mut IOSTRE
     }
     header.push(rest as u8 | 0x80);
     header.iter().chain(&bytes).all(|&byte| pl!(Sputc(byte, stream)) >= 0) && saved
+}
+
+/// Prolog points into its stacks while it saves a term, so they must not move, as they may if a
+/// goal is called on them. With threads off there is no other engine, and that risk remains.
+fn on_other_stacks<T>(work: impl FnOnce() -> Res<T>) -> Res<T> {
+    let engine = pl!(PL_create_engine(null_mut::<PL_thread_attr_t>()));
+    let mut caller: PL_engine_t = null_mut();
+    let switched = !engine.is_null() && pl!(PL_set_engine(engine, &raw mut caller)) == 0;
+    let frame = pl!(PL_open_foreign_frame());
+    let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(Stop));
+    if frame != 0 {
+        pl!(PL_close_foreign_frame(frame));
+    }
+    if switched {
+        pl!(PL_clear_exception());
+        pl!(PL_set_engine(caller, null_mut::<PL_engine_t>()));
+    }
+    if !engine.is_null() {
+        pl!(PL_destroy_engine(engine));
+    }
+    outcome
 }
 
 /// Read what [`store`] wrote, for a type with no saved type of its own.
