@@ -21,8 +21,28 @@ goals from copy_term/3. A value here is v(Instance, Attribute, Term).
 %   A term without constraints keeps its variables, as plain(Copy).
 
 canonical_term(Term, Form) :-
-    copy_term(Term, Copy, Goals),
+    copy_with_goals(Term, =, Copy, Goals),
     ( Goals == [] -> Form = plain(Copy) ; ground_form(Copy, Goals, Form) ).
+
+% The goals of some solvers follow the age of the variables, which a restore changes. So they are
+% taken from a first copy, whose variables are made in an order of their own. And copy_term/3 may
+% leave attributes on the variables that only the goals have, as it does for dif/2.
+:- meta_predicate copy_with_goals(+, 2, -, -).
+
+copy_with_goals(Term, Order, Copy, Goals) :-
+    (   term_attvars(Term, [])
+    ->  copy_term(Term, Copy),
+        Goals = []
+    ;   call(Order, Term, Ordered),
+        copy_term(Ordered-Term, _-Renewed),
+        copy_term(Renewed, Copy, Goals),
+        term_attvars(Goals, Left),
+        maplist(del_attrs, Left)
+    ).
+
+by_place(Values, Sorted) :-
+    sort(2, @=<, Values, ByAttribute),
+    sort(1, @=<, ByAttribute, Sorted).
 
 %!  canonical_values(+Values:list, -Form) is det.
 %
@@ -44,7 +64,7 @@ canonical_values(Values, Form) :-
 %   of its attribute.
 
 values_and_goals(Values, Copies, Goals) :-
-    copy_term(Values, Copies, All),
+    copy_with_goals(Values, by_place, Copies, All),
     (   memberchk(oolong:_, All)
     ->  maplist(note_own_type, Copies),
         exclude(is_own_check, All, Goals),
