@@ -4,6 +4,7 @@
           ]).
 :- use_module('../base/current').
 :- use_module('../base/native').
+:- use_module('../base/registry').
 :- use_module(library(apply)).
 :- use_module(library(lists)).
 :- set_prolog_flag(generate_debug_info, false).
@@ -53,7 +54,8 @@ enter(Constants, Term, guarded(Older, World, Guard)) :-
     maplist(forbid(Constants), Older),
     current_world(World),
     forbid(Constants, Model),
-    raise_guard(World, Model, Guard).
+    ( instance_declaration(_, _, _, _) -> Named = true ; Named = false ),
+    raise_guard(World, Named, Model, Guard).
 
 leave(Constants, guarded(Older, World, Guard), Guarded) :-
     lower_guard(World, Guard, Read),

@@ -1,8 +1,8 @@
-//! Guards on the variables of older terms. While a guard is up, the first read of each term that
-//! is older than it takes a detour, on which the host can constrain the term's variables. So
-//! putting up a guard is O(1), however many terms there are.
+//! Guards on the variables of older terms. While a guard is up, the read of a term takes a detour,
+//! on which the host can constrain its variables if it is older. So putting up a guard is O(1),
+//! however many terms there are.
 
-use super::{Event, TermId, World};
+use super::{Event, InstanceId, TermId, Value, World};
 use crate::Host;
 use rustc_hash::FxHashSet;
 
@@ -42,8 +42,17 @@ impl<H: Host> World<H> {
 
     /// The constraints that are yet to be put on a term, innermost first.
     pub fn due_guards(&self, id: TermId) -> impl Iterator<Item = &H::Record> {
-        let is_due = move |guard: &&Guard<H>| id.0 < guard.terms && !guard.applied.contains(&id);
+        let is_due = move |guard: &&Guard<H>| {
+            (id.0 < guard.terms || self.is_declared(id)) && !guard.applied.contains(&id)
+        };
         self.guards.iter().rev().take_while(is_due).map(|guard| &guard.constraint)
+    }
+
+    /// A named instance is older than any guard, however late the world has met it.
+    fn is_declared(&self, id: TermId) -> bool {
+        let slot = self.slot_of(id);
+        matches!(self.id(self.owner(slot)), InstanceId::Name(_))
+            && self.slots[slot.0].initial() == Value::Term(id)
     }
 
     /// One step: the [`World::due_guards`] of a term are on it.
@@ -62,6 +71,6 @@ impl<H: Host> World<H> {
     }
 
     pub(super) fn guards_changed(&mut self) {
-        self.guarded_below = self.guards.last().map_or(0, |guard| guard.terms);
+        self.guarded_below = if self.is_guarded() { u32::MAX } else { 0 };
     }
 }

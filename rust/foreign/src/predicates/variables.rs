@@ -18,7 +18,7 @@ pub fn install() {
     define(c"minds_overwritten", 1, minds_overwritten);
     define(c"rest_overwritten", 3, rest_overwritten);
     define(c"wake_term", 2, wake_term);
-    define(c"raise_guard", 3, raise_guard);
+    define(c"raise_guard", 4, raise_guard);
     define(c"lower_guard", 3, lower_guard);
     define(c"number_variables", 3, number_variables);
 }
@@ -74,12 +74,13 @@ fn wake_term(call: &Call) -> Res {
     Ok(())
 }
 
-/// `raise_guard(+World, +Variable, -Guard)`: from now on, the first read of each older term
-/// unifies it with a copy of Variable. Guard is `[]` if there is no such term.
+/// `raise_guard(+World, +Named, +Variable, -Guard)`: from now on, the first read of each older term
+/// unifies it with a copy of Variable. Guard is `[]` if there is no such term, and Named is
+/// `false`, which says that no instance is declared.
 fn raise_guard(call: &Call) -> Res {
-    let [world, variable, guard] = call.arguments();
+    let [world, named, variable, guard] = call.arguments();
     let mut session = Session::enter(call, world)?;
-    if session.term_count() == 0 {
+    if session.term_count() == 0 && named.atom() == Some(NAMES.no) {
         return guard.unify_nil();
     }
     let constraint = Record::new(tuple(&[variable])?, GUARD_BYTES)?;
