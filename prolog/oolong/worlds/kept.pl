@@ -1,6 +1,7 @@
 :- module(oolong_kept,
           [ caller_variables/4,
             images_now/4,
+            rejoin/2,
             adopt_images/2
           ]).
 :- use_module('../base/current').
@@ -64,6 +65,30 @@ is_marked(Variable, Flag) :-
 
 image_now(Variable, Before, IsReached, Image) :-
     ( IsReached == true -> Image = held(Variable) ; Image = Before ).
+
+%!  rejoin(+Given, -Kept) is det.
+%
+%   Given is what the core gives back with a snapshot. Overwritten variables
+%   that were at rest have no images, so it also pairs those that the way
+%   there woke with their copies. They keep their constraints if those
+%   lead to other variables, which the copies can't reach.
+
+rejoin(Given, Kept) :-
+    (   Given = v(Kept, Originals, Copies)
+    ->  term_variables(Originals, Variables),
+        reachable_variables(Variables, Reached),
+        (   Reached == Variables
+        ->  untraced(maplist(del_attrs, Variables))
+        ;   untraced(maplist(drop_waiting_goals, Variables))
+        ),
+        ignore(Originals = Copies)
+    ;   Kept = Given
+    ).
+
+% The copies have these too, and unlike a constraint a goal must not run twice.
+drop_waiting_goals(Variable) :-
+    del_attr(Variable, freeze),
+    del_attr(Variable, when).
 
 %!  adopt_images(+Images:list, +Variables:list) is det.
 

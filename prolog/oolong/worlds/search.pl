@@ -73,7 +73,7 @@ world_search(Step, Goal, Path, Module:Options) :-
 % search is to go on from a new begin_travel/1.
 goal_state(Search, World, Step, Goal, Measures, Variables, Outcome) :-
     repeat,
-    search_visit(Search, World, Status, Kept),
+    search_visit(Search, World, Status, Given),
     (   Status == []
     ->  !,
         Outcome = none
@@ -81,7 +81,7 @@ goal_state(Search, World, Step, Goal, Measures, Variables, Outcome) :-
     ->  !,
         fail
     ;   is_at_state(Status, Search),
-        adopt(Kept, Variables),
+        adopt(Given, Variables, Kept),
         (   Status == true,
             call(Goal)
         ->  Outcome = found(Kept)
@@ -114,9 +114,11 @@ is_at_state(report, Search) :-
     print_message(informational, oolong_search(progress(States, Expanded, Depth, Seconds))),
     fail.
 
-adopt([], _).
-adopt(kept(Images, _), Variables) :-
-    adopt_images(Images, Variables).
+adopt([], _, []) :-
+    !.
+adopt(Given, Variables, Kept) :-
+    rejoin(Given, Kept),
+    ( Kept = kept(Images, _) -> adopt_images(Images, Variables) ; true ).
 
 % It may succeed or fail, and its caller fails either way.
 offer(Measures, Kept, Search, Label, Variables) :-

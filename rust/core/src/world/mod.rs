@@ -19,6 +19,7 @@ pub mod inferred;
 mod log;
 mod members;
 mod objects;
+mod parted;
 mod restore;
 mod terms;
 mod tree;

@@ -6,6 +6,7 @@
 
 use super::guards::Guard;
 use super::log::Kind;
+use super::parted::Parted;
 use super::tree::{nearest, Position};
 use super::{Change, Date, Event, InstanceId, Location, Settled, Snapshot, TermId, World};
 use crate::{Host, Poll, Result};
@@ -25,6 +26,7 @@ pub(super) struct Jump<H: Host> {
     shared: Position<H>,
     unshared: Vec<Change<H>>,
     locations: Vec<(TermId, Location)>,
+    parted: Parted,
     horizon: Date,
     /// The state that a spare replaced. The fields above then count for nothing.
     displaced: Option<Box<World<H>>>,
@@ -66,12 +68,18 @@ impl<H: Host> World<H> {
     }
 
     /// Move to `snapshot` as a part of the last step, which must be a [`World::depart`]. The
-    /// loose terms leave the stacks. O(the path between the two versions + the loose terms).
-    pub fn travel(&mut self, snapshot: &Snapshot<H>, poll: Poll) -> Result<()> {
+    /// loose terms leave the stacks. Gives the terms that were at rest and that the way there has
+    /// woken, each with its old place. O(the path between the two versions + those + the loose terms).
+    pub fn travel(&mut self, to: &Snapshot<H>, poll: Poll) -> Result<Vec<(TermId, Location)>> {
         let Some((step, Event::Jump(mut jump))) = self.events.pop() else {
             panic!("a world departs before it travels");
         };
-        let outcome = self.go(&mut jump, snapshot, None, poll);
+        let outcome = self.go(&mut jump, to, None, poll).map(|()| {
+            for &id in to.loose().iter().flat_map(|loose| &loose.ids) {
+                self.take_off_stacks(&mut jump, id, u32::MAX);
+            }
+            jump.parted.terms()
+        });
         self.events.push((step, Event::Jump(jump)));
         outcome
     }
@@ -161,13 +169,14 @@ impl<H: Host> World<H> {
             return None;
         }
         let is_due = self.wasted >= u64::from(target.len);
-        let (_, choice) = nearest(self.spares.len() + 2, |at, most| match at {
+        let (cost, choice) = nearest(self.spares.len() + 2, |at, most| match at {
             0 => Some(u64::from(target.len)).filter(|&len| len <= most),
             1 => in_place(most).filter(|_| !is_due),
             _ => self.spares[at - 2].shared.distance_within(target, most),
         });
         if choice != 1 {
-            self.wasted = 0;
+            // Only its own cost, or a cheap version would keep a dear one from ever being due.
+            self.wasted = self.wasted.saturating_sub(cost);
         }
         match choice {
             0 => Some(Box::default()),
@@ -200,6 +209,7 @@ impl<H: Host> World<H> {
             shared: self.shared.clone(),
             unshared: Vec::new(),
             locations: Vec::new(),
+            parted: Parted::default(),
             horizon: self.horizon,
             displaced: None,
             before: None,
@@ -214,16 +224,18 @@ impl<H: Host> World<H> {
         poll: Poll,
     ) -> Result<()> {
         self.doubt_rules();
-        self.leave(jump, self.shared.common(&snapshot.position));
+        let common = self.shared.common(&snapshot.position);
+        self.put_back(&mut jump.parted, common);
+        self.leave(jump, common);
         for id in self.loose_terms() {
-            self.take_off_stacks(jump, id);
+            self.take_off_stacks(jump, id, common);
         }
         self.horizon = snapshot.horizon;
         for change in snapshot.position.since(self.log.len()) {
             poll()?;
             self.replay(change);
             if let Change::Settle(batch) = change {
-                batch.ids().for_each(|id| self.take_off_stacks(jump, id));
+                batch.ids().for_each(|id| self.take_off_stacks(jump, id, self.log.len()));
                 if let Some(met) = met.as_mut().filter(|_| batch.ground) {
                     met.push(batch.clone());
                 }
@@ -233,8 +245,9 @@ impl<H: Host> World<H> {
         Ok(())
     }
 
-    fn take_off_stacks(&mut self, jump: &mut Jump<H>, id: TermId) {
+    fn take_off_stacks(&mut self, jump: &mut Jump<H>, id: TermId, len: u32) {
         if self.terms.location(id) != Location::NOWHERE {
+            jump.parted.note(id, self.home(id), len);
             jump.locations.push((id, self.terms.relocate(id, Location::NOWHERE)));
         }
     }

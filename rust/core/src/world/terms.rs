@@ -41,7 +41,7 @@ impl Location {
         self.cell & Location::AWAY != 0
     }
 
-    fn toggled(self) -> Location {
+    pub(super) fn toggled(self) -> Location {
         Location { cell: self.cell ^ Location::AWAY, ..self }
     }
 }
@@ -269,10 +269,7 @@ impl<H: Host> World<H> {
         if !location.is_away() {
             return Source::Stacks(location);
         }
-        let is_home = |&id: &TermId| {
-            let location = self.terms.location(id);
-            location != Location::NOWHERE && location.toggled().cell >= self.restored_at
-        };
+        let is_home = |&id: &TermId| self.home(id).is_some();
         match self.batch_of(id) {
             Some(batch) if !batch.ground && batch.parcel_of(id).ids.iter().all(is_home) => {
                 Source::Resting(batch.clone())
@@ -280,6 +277,13 @@ impl<H: Host> World<H> {
             Some(batch) => Source::Record(batch.clone()),
             None => Source::Unset,
         }
+    }
+
+    /// Where the program's own variables of a term at rest are, unless a restore has replaced them.
+    pub(super) fn home(&self, id: TermId) -> Option<Location> {
+        let location = self.terms.location(id);
+        let rests = location.is_away() && location != Location::NOWHERE;
+        Some(location.toggled()).filter(|home| rests && home.cell >= self.restored_at)
     }
 
     /// The batch that has the last record of a term.

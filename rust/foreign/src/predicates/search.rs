@@ -225,12 +225,11 @@ fn visit(call: &Call) -> Res {
     let Some((waiting, first)) = next.or_else(|| state.search.visit()) else {
         return status.unify_nil();
     };
-    let term = session.travel_to(&waiting.0)?;
+    session.travel_to(&waiting.0, kept)?;
     if let Some([high, low]) = waiting.1 {
         session.assume_hash(&state.ignored, u128::from(high) << 64 | u128::from(low));
     }
     state.unexpanded = Some(waiting);
-    term.map_or_else(|| kept.unify_nil(), |term| kept.unify(term))?;
     status.unify_atom(if first { NAMES.yes } else { NAMES.no })
 }
 

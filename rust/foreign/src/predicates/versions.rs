@@ -72,7 +72,7 @@ fn resume_snapshot(call: &Call) -> Res {
     let [world, handle, kept] = call.arguments();
     let (mut session, snapshot) = (Session::enter(call, world)?, snapshot(call, handle)?);
     session.begin_travel()?;
-    kept.unify(session.travel_to(snapshot)?.ok_or(Stop)?)
+    session.travel_to(snapshot, kept)
 }
 
 /// `snapshot_depths(+S1, +S2, -Depth1, -Common)`: the entries in S1's history, and in both.

@@ -2,7 +2,7 @@
 
 use crate::host::{Prolog, Res, Stop, Term};
 use crate::terms::memory::{poll, Pace};
-use crate::terms::names::{tuple, NAMES};
+use crate::terms::names::{list, tuple, NAMES};
 use crate::world::blanks::blank;
 use crate::world::session::Session;
 use crate::world::snapshot::Snapshot;
@@ -109,14 +109,30 @@ impl Session<'_> {
     }
 
     /// Move to a snapshot of this world's own future. Gives the term that was taken along with
-    /// its variables, if there is one.
-    pub fn travel_to(&mut self, snapshot: &Snapshot) -> Res<Option<Term>> {
+    /// its variables, or `[]`. If the way there woke terms that are at rest here, that comes as
+    /// `v(Term, Originals, Copies)`, and the caller must unify the last two.
+    pub fn travel_to(&mut self, snapshot: &Snapshot, into: Term) -> Res {
         if !self.has_departed() {
             self.begin_travel()?;
         }
-        self.travel(snapshot, &mut poll()).map_err(|_| Stop)?;
-        let Some(loose) = snapshot.loose() else { return Ok(None) };
-        Ok(self.bring_loose(loose)?.arg(loose.ids.len() + 1).ok())
+        let parted = self.travel(snapshot, &mut poll()).map_err(|_| Stop)?;
+        let kept = match snapshot.loose() {
+            Some(loose) => self.bring_loose(loose)?.arg(loose.ids.len() + 1).ok(),
+            None => None,
+        };
+        if parted.is_empty() {
+            return kept.map_or_else(|| into.unify_nil(), |kept| into.unify(kept));
+        }
+        let (mut originals, mut copies, mut pace) = (Vec::new(), Vec::new(), Pace::default());
+        for (id, home) in parted {
+            pace.step()?;
+            let original = Term::new()?;
+            self.read_cell(home, original)?;
+            originals.push(original);
+            copies.push(self.bring(id)?);
+        }
+        let kept = kept.map_or_else(|| list(&[]), Ok)?;
+        into.unify(tuple(&[kept, tuple(&originals)?, tuple(&copies)?])?)
     }
 
     /// The terms that this world has from a parcel, each with its argument there.
