@@ -4,6 +4,7 @@
             ignored_attributes/2
           ]).
 :- use_module('../classes/attributes').
+:- use_module('../classes/rule_options').
 :- use_module('../base/registry').
 :- use_module('../base/syntax').
 :- use_module(library(apply)).
@@ -127,4 +128,7 @@ declared_as(Name, FullName) :-
     ( Class = 'Object' ; class_declaration(Class, _, _, _, _) ),
     declared_class(Class, _, Fields, _),
     FullName =.. [Name, #Class],
-    memberchk(field(FullName, _, _), Fields).
+    (   memberchk(field(FullName, _, _), Fields)
+    ->  true
+    ;   own_rule(Class, derived, Name)
+    ).
