@@ -68,6 +68,7 @@ case(past_snapshot, first_past, each(past_snapshot), 2000).
 case(restore, taken(compounds), each(restore), 2000).
 case(request, nothing, requests(integer), size).
 case(compound_request, nothing, requests(compound), size).
+case(audited_request, nothing, audited_requests, size).
 case(diff, two_sides(true), each(diff), 1000).
 case(diff_across_forget, two_sides(world_forget), each(diff), 1000).
 case(dot, two_sides(true), each(dot), 100).
@@ -84,7 +85,7 @@ case(file, compounds, whole(file), size).
 
 :- public nothing/2, crowd/2, history/2, moves/2, inactive/2, overwritten/2, compounds/2, taken/3,
           checked/2, indexed/2, first_past/2, first_branch/2, two_sides/3, each/3, branches/2, requests/3,
-          search/3, best_search/2, minimize/2, whole/3.
+          audited_requests/2, search/3, best_search/2, minimize/2, whole/3.
 :- meta_predicate with_tickets(+, 0).
 
 with_tickets(Count, Goal) :-
@@ -249,6 +250,12 @@ request(Kind, O, N) :-
     O <- setval(v, New),
     world_snapshot(After),
     nb_setval(latest, After).
+
+audited_requests(O, Count) :-
+    world_snapshot(First),
+    nb_setval(latest, First),
+    forall(between(1, Count, N),
+           ( request(integer, O, N), nb_getval(latest, Latest), world_diff(First, Latest, [_]) )).
 
 search(Options, O, Count) :-
     world_search(up(O), O <- getval(n, Count), Path, Options),

@@ -8,6 +8,8 @@
 :- use_module(support).
 
 :- class(#walker, [attributes([at=0, moves:integer=0, x, y])]).
+:- class(#pacer, [extends([#walker]), derived([far])]).
+#pacer :: far(true).
 :- class(#footprint, [attributes([at])]).
 
 % A graph is a list of edge(From, To, Cost). The reference below knows nothing of worlds.
@@ -231,6 +233,10 @@ test(what_a_cost_an_estimate_or_a_key_does_is_undone, Moves/Cost == 0/1.5) :-
                  ]),
     get_dict(cost, Figures, Cost),
     O <- getval(moves, Moves).
+test(a_derived_attribute_may_be_ignored_though_it_is_in_no_state, Steps == 1) :-
+    #pacer <- new(O, []),
+    world_search(up(O), O <- getval(at, 1), Path, [ignore([far, far(#pacer)])]),
+    length(Path, Steps).
 test(the_statistics_count_states, Counts == [1-0-0, 2-1-1, 3-2-2]) :-
     #walker <- new(O, []),
     findall(States-Expanded-Cost,
@@ -273,10 +279,19 @@ test(a_fault_is_an_error_and_leaves_the_world_as_it_was) :-
              world_date(0)
            )).
 
+test(the_message_says_what_a_closure_that_fails_had_to_give) :-
+    catch(world_search([_]>>fail, fail, _, [key(nonvar)]), Error, true),
+    messages_of(print_message(error, Error), [message(error, _, Text)]),
+    contains(Text, "nonvar failed, and must give the key of a state").
+
 :- end_tests(search_options).
+
+:- assumable(offer/1).
 
 :- begin_tests(minimize).
 
+test(a_variable_of_an_assumption_is_bound_too, X == 1) :-
+    offer(X) =>> world_minimize(( member(Cost, [2, 1, 3]), offer(Cost) ), Cost, []).
 test(the_first_solution_of_least_cost_has_its_bindings_and_world) :-
     set_random(seed(3)),
     #walker <- new(O, []),

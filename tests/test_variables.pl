@@ -1,6 +1,7 @@
 :- module(test_variables, []).
 :- use_module(library(plunit)).
 :- use_module(library(oolong)).
+:- use_module(library(clpb)).
 :- use_module(library(clpfd)).
 :- use_module(library(random)).
 :- use_module(support).
@@ -9,6 +10,7 @@
 
 :- class(#drawer, [attributes([a, b, n:integer])]).
 :- instance(#top_drawer, #drawer, []).
+:- instance(#lined_drawer, #drawer, [b := f(_)]).
 
 after(Goal, Hash-Snapshot) :-
     findall(H-S, ( once(Goal), world_hash(H), world_snapshot(S) ), [Hash-Snapshot]).
@@ -79,7 +81,73 @@ seen(O, Plain) :-
     O <- getval(b, B),
     copy_term_nat(B-Versions, Plain).
 
+% A move fills in a version of the past, brings one back, or buries its own work.
+random_move(Move) :-
+    random_between(1, 30, Date),
+    random_member(Move, [fill(Date, 1), fill(Date, g(_)), revive(Date), read(Date), bury, stay]).
+
+move(O, fill(Date, Value)) :-
+    ignore(O <- getval(a, f(Value), Date)).
+move(O, revive(Date)) :-
+    O <- (getval(a, Old, Date), setval(b, Old)).
+move(O, read(Date)) :-
+    O <- getval(a, _, Date).
+move(O, bury) :-
+    overwrite(O, 70, _),
+    world_hash(_).
+move(_, stay).
+
+% Each path has its own n, so no two reach one state.
+turn(O, Turns, Choice) :-
+    O <- getval(n, Old),
+    Depth is msb(Old),
+    nth0(Depth, Turns, Moves),
+    nth0(Choice, Moves, Shared),
+    copy_term(Shared, Move),
+    move(O, Move),
+    New is 2*Old+Choice,
+    O <- setval(n, New).
+
+arrive(direct, Turn, _, Path) :-
+    maplist(Turn, Path).
+arrive(search(Strategy), Turn, IsThere, Path) :-
+    world_search(Turn, IsThere, Path, [strategy(Strategy)]).
+arrive(minimize, Turn, IsThere, Path) :-
+    world_minimize(( same_length(Path, Any), maplist(Turn, Any), ( IsThere -> Cost = 0 ; Cost = 1 ) ), Cost, []).
+
+fill_by_search(O, Date) :-
+    world_search(turn(O, [[fill(Date, 7)]]), O <- getval(n, 2), _, []).
+
 :- begin_tests(variables).
+
+test(a_search_keeps_the_callers_variables_however_many_are_overwritten) :-
+    set_random(seed(7)),
+    forall(between(1, 12, _),
+           ( #drawer <- new(O, [n := 1]),
+             overwrite(O, 100, Mine),
+             Turns = [[_, _], [_, _], [_, _]],
+             maplist(maplist(random_move), Turns),
+             length(Path, 3),
+             maplist(random_between(0, 1), Path),
+             foldl([Choice, Old, New]>>(New is 2*Old+Choice), Path, 1, End),
+             findall(Plain,
+                     ( member(How, [direct, search(bfs), search(dfs), minimize]),
+                       once(arrive(How, turn(O, Turns), getval(O, n, End), Path)),
+                       history(O, Versions),
+                       O <- getval(b, B),
+                       copy_term_nat(Mine-B-Versions, Plain)
+                     ),
+                     [Direct, First, Second, Third]),
+             assertion(maplist(=@=(Direct), [First, Second, Third]))
+           )).
+test(the_constraints_of_an_overwritten_variable_that_a_step_binds_run_once, Woken/Next == 1/8) :-
+    #drawer <- new(O, [n := 1, b := 0]),
+    overwrite(O, 100, [X, Y|_]),
+    freeze(X, ( O <- getval(b, Old), New is Old+1, O <- setval(b, New) )),
+    \+ \+ ( Next #= Y+1, fill_by_search(O, 1), Next == 8, O <- getval(b, 0) ),
+    fill_by_search(O, 0),
+    Next is X+1,
+    O <- getval(b, Woken).
 
 test(a_diff_is_empty_exactly_when_the_hashes_are_equal) :-
     set_random(seed(5)),
@@ -111,6 +179,20 @@ test(the_order_of_constraints_on_variables_outside_the_world_does_not_count) :-
     sort(Hashes, [Only]),
     \+ hash_after(( Get, maplist(call, [X #< A, A #< B, X #< C, C #< D, D #< _, D #\= 7]) ), Only),
     changed_by(( Get, X #< A, A #< 5 #\/ A #> 7 ), ( Get, X #< A, A #< 5 #\/ A #> 8 ), [a]).
+test(a_constraint_may_leave_attributes_in_its_goals) :-
+    Get = ( #top_drawer <- getval(a, X) ),
+    changed_by(( Get, dif(X-_, _-_) ), ( Get, dif(X-_, _-_) ), []),
+    changed_by(( Get, dif(X-_, _-_) ), ( Get, dif(X-_, 1-_) ), [a]),
+    #drawer <- new(O, [n := 1, a := X]),
+    dif(X-_, _-_),
+    forall(member(Options, [[], [key({O}/[A-N]>>(O <- (getval(a, A), getval(n, N))))]]),
+           world_search(turn(O, [[stay]]), O <- getval(n, 2), [0], Options)).
+test(a_restore_keeps_the_hash_where_goals_follow_the_age_of_variables) :-
+    forall(( member(A-B, [X-Y, Y-X]), permutation([X, Y, Z], [P, Q, R]) ),
+           ( Goal = ( #top_drawer <- (setval(a, A), setval(b, B)), sat(P =< Q*R), sat(Z+X) ),
+             after(Goal, Hash-Snapshot),
+             hash_after(world_restore(Snapshot), Hash)
+           )).
 test(a_diff_names_the_attributes_whose_sharing_or_constraints_differ) :-
     Get = ( #top_drawer <- (getval(a, A), getval(b, B), getval(n, N)) ),
     changed_by(true, Get, []),
@@ -177,5 +259,11 @@ test(a_fresh_constant_escapes_into_no_variable_of_the_world) :-
     all(C, ( \+ O <- getval(a, C), #drawer <- new(New, []), New <- getval(a, C), O <- getval(a, _) )),
     O <- getval(a, A),
     \+ attvar(A).
+
+test(nor_into_a_named_instance_that_is_first_used_in_its_scope) :-
+    forall(member(C-Goal, [C-(#top_drawer <- getval(a, C)), C-(#lined_drawer <- getval(b, f(C)))]),
+           ( thread_create(\+ all(C, Goal), Fresh), thread_join(Fresh), \+ all(C, Goal), \+ \+ Goal )),
+    all(C, ( #lined_drawer <- getval(b, f(X)), X \== C )),
+    \+ attvar(X).
 
 :- end_tests(variables).
