@@ -266,8 +266,8 @@ late_goal(Goal, Method, Bound) :-
     ->  (   Lists == []
         ->  control_tree(Message, Tree0),
             ( Receiver == super -> Other = Self ; Other = Receiver ),
-            map_leaves(bind_message(Method, Other), Tree0, Tree),
-            tree_goal(Tree, Sent)
+            map_leaves(bind_message(Method, Other), Tree0, Messages),
+            tree_goal(Messages, Sent)
         ;   nonterminal_message(Message, Lists, Sent)
         ),
         (   Receiver == super
@@ -276,7 +276,8 @@ late_goal(Goal, Method, Bound) :-
         )
     ;   \+ is_defined(Method, Goal)
     ->  ( form(Goal, Method, Form) -> Bound = Form ; Bound = Goal )
-    ;   goal_tree(Module, Goal, meta(_, _))
+    ;   goal_tree(Module, Goal, Tree),
+        Tree = meta(_, _)
     ->  bind_goal(Method, Goal, Bound)
     ;   Bound = Goal
     ).
