@@ -30,7 +30,7 @@ remembered(Key, Value, Goal) :-
     (   trie_lookup(Trie, Key, Known)
     ->  Value = Known
     ;   call(Goal)
-    ->  trie_update(Trie, Key, Value)
+    ->  remember(Key, Value)
     ).
 
 %!  holds(+Key, :Goal) is semidet.
@@ -54,6 +54,8 @@ recall(Key, Value) :-
     trie_lookup(Trie, Key, Known),
     Value = Known.
 
+% trie_update/3 of one compound value by another corrupts memory in SWI-Prolog 9.0.4.
 remember(Key, Value) :-
     b_getval('$oolong_checker', Trie),
-    trie_update(Trie, Key, Value).
+    ignore(trie_delete(Trie, Key, _)),
+    trie_insert(Trie, Key, Value).
