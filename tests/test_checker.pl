@@ -3,7 +3,6 @@
 :- use_module(library(oolong/types)).
 :- use_module(library(filesex)).
 :- use_module(library(readutil)).
-:- use_module(library(solution_sequences)).
 :- use_module(support).
 :- use_module('../examples/points', []).
 :- use_module('../examples/numerals', []).
@@ -44,12 +43,20 @@ checks(Lines) :-
     with_program(Lines, File, check_objects(Problems)),
     answers(Line-(Kind-Culprit), member(problem(Kind, Culprit, File:Line), Problems), All).
 
-% What a new process reports once it has loaded Files.
-reports(Files, Output) :-
-    format(atom(Goal), "use_module(library(plunit)), set_test_options([load(always)]), \c
-                        use_module(library(oolong/types)), load_files(~q, [imports([])]), \c
-                        check_objects(Problems), print(Problems)", [Files]),
-    run_prolog(['-g', Goal, '-t', halt], [], Output).
+% Reports has the problems of each of Programs, which are lists of files.
+reports(Programs, Reports) :-
+    in_project('tests/checked_apart.pl', Driver),
+    format(atom(Goal), "use_module(~q), print_problems_of(~q)", [Driver, Programs]),
+    run_prolog(['-g', Goal, '-t', halt], [], Output),
+    split_string(Output, "\n", "\n", Lines),
+    (   same_length(Programs, Lines)
+    ->  maplist(term_string, Reports, Lines)
+    ;   throw(format("Not a line for each program:~n~w", [Output]))
+    ).
+
+has_no_problem(Programs) :-
+    reports(Programs, Reports),
+    answers(Problem, ( member(Problems, Reports), member(Problem, Problems) ), []).
 
 :- begin_tests(finding).
 
@@ -159,11 +166,13 @@ test(check_prints_each_with_its_cure) :-
     with_directory(Directory,
                    ( directory_file_path(Directory, 'checked.pl', File),
                      write_text(File, [ ":- use_module(library(oolong)). :- class(#cup, []). #cup :: sip(_).",
-                                        "a :- #cup <- spi(_)."
+                                        "a :- #cup <- spi(_).", "b :- #cup <- display.", "#cup :: fill :- super <- fill."
                                       ]),
                      run_prolog(['--on-warning=print', '-g', check, '-t', halt, File], [], Output)
                    )),
-    contains(Output, "checked.pl:2: There is no method spi/1 in the class #cup: did you mean sip/1?").
+    contains(Output, "checked.pl:2: No method spi/1 is found in the class #cup: did you mean sip/1?"),
+    contains(Output, "checked.pl:3: No method display/0 is found in the class #cup: only its instances answer that"),
+    contains(Output, "checked.pl:4: No method fill/0 is found in the class #cup, which has one, but not where").
 
 :- end_tests(finding).
 
@@ -201,6 +210,45 @@ test(a_send_that_is_a_test) :-
              "e :- point(P), ( object_has_type(P, movable), \\+ ext(P, x, value(1), _) -> true ; true ).",
              "f :- point(P), \\+ P <- col(_).  % no_method-col/1"
            ]).
+test(a_call_that_is_a_test_though_it_holds_a_goal_that_raises) :-
+    checks([ "colour(P) :- catch(P <- col(_), error(_, _), fail).",
+             "red(P) :- is_object(P), P <- col(red).",
+             "a :- point(P), ext(P, col, value(red), _), \\+ colour(P), include(red, [#my_cup], _).",
+             "b :- red(#my_cup).  % no_method-col/1"
+           ]).
+test(a_branch_that_is_chosen_by_asking_about_the_object) :-
+    checks([ ":- class(#mug, [extends([#cup])]). #mug :: wash.",
+             "a :- ( #my_cup <- getval(class, #mug) -> #my_cup <- wash ; true ).",
+             "b :- #cup <- new(C, []), ( is_of_type(#mug, C) -> C <- wash ; true ).",
+             "c(Q) :- point(P), ( send(P, x, _) -> Q = P ; ext(P, x, value(0), Q) ).",
+             "d :- #my_cup <- sip(C), is_object(C), !, C <- wash. d.",
+             "e :- ( is_of_type(#cup, #my_cup) -> #my_cup <- wahs ; true ).  % no_method-wahs/0",
+             "f :- ( #my_cup <- getval(ml, 0) -> #my_cup <- wash ; true ).  % no_method-wash/0",
+             "g :- ( is_of_type(#cup, #my_cup) -> #my_cup <- setval(ml, a) ; true ).  % wrong_type-a"
+           ]).
+test(a_value_that_a_test_keeps_out) :-
+    checks([ "setting(none).",
+             "a :- setting(S), ( S == none -> true ; #my_cup <- (setval(ml, S), getval(S, _)) ).",
+             "b :- setting(S), integer(S), #my_cup <- setval(ml, S).",
+             "c :- setting(S), \\+ S = none, #my_cup <- setval(ml, S).",
+             "d :- setting(S), #my_cup <- setval(ml, S).  % wrong_type-none"
+           ]).
+test(what_a_closure_or_a_built_goal_may_add,
+     forall(member(Lines,
+                   [ ["a :- M =.. [setmethod, wash, all(_::wash)], #my_cup <- M, #my_cup <- wash."],
+                     ["a(P) :- make_object([f-all((S::f :- S <- g(_)))], O), call(ext(O, g), value(1), P)."],
+                     [ ":- class(#mixin, []). #mixin :: drain :- self <- setval(ml, 0).",
+                       "#cup :: a :- maplist(delegate(#mixin), [drain])."
+                     ],
+                     [":- unit(#notes). a :- maplist(assertz, [seen]). :- end_unit. b :- #notes <- (a, seen)."],
+                     [":- unit(#notes). a :- assertz(seen, _), dynamic(lost/0). :- end_unit.",
+                      "b :- #notes <- (a, seen, \\+ lost).", "c :- #notes <- found.  % no_method-found/0"
+                     ],
+                     [ ":- unit(#pad). a :- self <- jotted(_). :- end_unit.",
+                       ":- unit(#diary, [extends(#pad)]). :- maplist(assertz, [jotted(1)]). :- end_unit."
+                     ]
+                   ]))) :-
+    checks(Lines).
 test(an_error_that_is_expected) :-
     checks([ "a :- catch(#my_cup <- gulp, error(_, _), true).",
              ":- meta_predicate expect(0). expect(G) :- catch(G, _, true).", "b :- expect(#my_cup <- gulp).",
@@ -247,35 +295,46 @@ page_program(Page, Lines) :-
             ( member(Part, Parts), atomic_list_concat([Block|_], '```', Part), \+ sub_atom(Block, 0, _, _, '?- ') ),
             Lines).
 
+page_file(Directory, File) :-
+    member(Pattern, ['README.md', 'docs/*.md']),
+    project_files(Pattern, Pages),
+    member(Page, Pages),
+    page_program(Page, [First|Rest]),
+    file_base_name(Page, Base),
+    format(atom(File), '~w/~w.pl', [Directory, Base]),
+    write_text(File, [":- use_module(library(oolong)).", First|Rest]).
+
+suspect(Reports, File) :-
+    member(Problems, Reports),
+    member(problem(_, _, File:_), Problems).
+
 project_files(Pattern, Files) :-
     in_project(Pattern, Path),
     expand_file_name(Path, Files).
 
 :- begin_tests(the_project, [condition(\+ current_prolog_flag(optimise, true))]).
 
-test(no_example_or_benchmark_has_a_problem, forall(member(Pattern, ['examples/*.pl', 'bench/whole/*.pl']))) :-
-    project_files(Pattern, Files),
-    reports(Files, "[]").
+test(no_example_or_benchmark_has_a_problem) :-
+    maplist(project_files, ['examples/*.pl', 'bench/whole/*.pl'], Programs),
+    has_no_problem(Programs).
 % A few at a time, since what any loaded file may do makes the checker less sure of the rest.
 % Files may use one name for different classes, so what is reported is checked again alone.
-test(nor_has_a_test, forall(between(0, 3, Group))) :-
+test(nor_has_a_test) :-
     project_files('tests/test_*.pl', All),
-    findall(File, ( nth0(N, All, File), N mod 4 =:= Group ), Files),
-    reports(Files, Output),
-    term_string(Problems, Output),
-    forall(distinct(Suspect, member(problem(_, _, Suspect:_), Problems)), reports([Suspect], "[]")).
-test(nor_has_a_page_but_for_the_line_that_shows_one,
-     forall(( member(Pattern, ['README.md', 'docs/*.md']), project_files(Pattern, Pages), member(Page, Pages),
-              page_program(Page, [First|Rest])
-            ))) :-
+    findall(Files, ( between(0, 3, Group), findall(File, ( nth0(N, All, File), N mod 4 =:= Group ), Files) ), Programs),
+    reports(Programs, Reports),
+    (   setof([Suspect], suspect(Reports, Suspect), Suspects)
+    ->  has_no_problem(Suspects)
+    ;   true
+    ).
+test(nor_has_a_page_but_for_the_line_that_shows_one) :-
     with_directory(Directory,
-                   ( directory_file_path(Directory, 'page.pl', File),
-                     write_text(File, [":- use_module(library(oolong)).", First|Rest]),
-                     reports([File], Output)
+                   ( findall([File], page_file(Directory, File), Programs),
+                     reports(Programs, Reports)
                    )),
-    term_string(Problems, Output),
-    ( file_base_name(Page, 'types.md') -> Expected = [no_method-col/1] ; Expected = [] ),
-    answers(Kind-Culprit, member(problem(Kind, Culprit, _), Problems), Expected).
+    answers(Page-Kind-Culprit,
+            ( member(Problems, Reports), member(problem(Kind, Culprit, File:_), Problems), file_base_name(File, Page) ),
+            ['types.md.pl'-no_method-col/1]).
 test(each_misspelling_in_the_jugs_is_found, Missed == []) :-
     in_project('examples/jugs.pl', File),
     slips_found(File, [_|_], Missed).

@@ -176,7 +176,7 @@ test(an_unknown_type_is_one_error) :-
 test(a_malformed_one_too,
      forall(member(Members-Part, [ "x"-"list", "[3]"-"callable", "[x/1]"-"move(+integer, -self)", "[x(_)]"-"instantiated",
                                    "[x(3)]"-"callable", "[x(atom), x(integer)]"-"x/1 is given twice",
-                                   "[object(f(x))]"-"atom"
+                                   "[object(f(x))]"-"atom", "[x(oneof(a))]"-"list", "[x(list(between(a, 9)))]"-"a/0"
                                  ]))) :-
     gensym(bad, Name),
     format(string(Type), ":- object_type(~w, ~w).", [Name, Members]),

@@ -5,6 +5,7 @@
             either_of/2,
             elements_of/2,
             shallow/3,
+            is_of_an_object/1,
             has_objects/1,
             known_atom/2,
             set_trust/1
@@ -304,7 +305,16 @@ elements_of(List, Elements) :-
     ;   Elements = any
     ).
 
+%!  is_of_an_object(+Description) is semidet.
 %!  has_objects(+Description) is semidet.
+%
+%   Some case is an object or, for has_objects/1, holds one.
+
+is_of_an_object(Description) :-
+    Description \== any,
+    member(Case, Description),
+    is_object_case(Case),
+    !.
 
 has_objects(Description) :-
     Description \== any,

@@ -27,7 +27,9 @@ call as a whole cannot succeed. But it is _sure_ if no object of the program has
 the name that it asks for. Then it belongs where it is written, however it is reached.
 
 A guard says what the clause expects of a goal: `open` for nothing, `tested` if
-it may fail, and `caught` if it may also raise.
+it may fail, and `caught` if it may also raise. A goal is `asked` if it is in a
+branch that was chosen by asking about an object. Then what an object has or lacks
+may be the reason that the branch is never taken, so only a sure lack counts.
 */
 
 %!  new_notes(-Notes) is det.
@@ -71,13 +73,14 @@ note_problem(Kind, Culprit, Outcome, About, At) :-
 
 %!  note_call(+Doom, +Routine, +At:dict) is det.
 %
-%   Each way through the call of Routine is doomed.
+%   Each way through the call of Routine is doomed. But it may fail before it gets
+%   to a goal that raises, or catch the error, so it is only known not to succeed.
 
 note_call(Doom, Routine, At) :-
-    (   Doom = finding(Sites, Outcome, false, Fault)
+    (   Doom = finding(Sites, _, false, Fault)
     ->  ( functor(Routine, _, Last), Before is Last-1, arg(Before, Routine, Word) -> true ; Word = [] ),
         site(At, Word, Site),
-        note_finding(finding([Site|Sites], Outcome, false, Fault), At)
+        note_finding(finding([Site|Sites], fails, false, Fault), At)
     ;   inherit_doom(Doom, At)
     ).
 
@@ -111,9 +114,10 @@ pass_findings(Which, Findings, At) :-
     ).
 
 keep(At, Finding) :-
-    _{guard:Guard, notes:Notes, module:Module, text:Text} :< At,
+    _{guard:Guard, asked:Asked, notes:Notes, module:Module, text:Text} :< At,
     arg(1, Notes, Findings),
     (   ( Guard == open ; Guard == tested, arg(2, Finding, raises) ),
+        ( Asked == false ; arg(3, Finding, true) ; arg(4, Finding, fault(wrong_type, _, _)) ),
         \+ ( member(Known, Findings), Known =@= Finding ),
         \+ may_load_code(Module, Text)
     ->  nb_setarg(1, Notes, [Finding|Findings])

@@ -59,10 +59,13 @@ may_gain(instance, Name/Arity) :-
     \+ \+ program_may(add(Name)),
     ( is_builtin(instance, Name/Arity) -> program_may(add(Label)), Label == Name ; true ).
 
-has_asserted(unit(Unit, _), Selector) :-
+has_asserted(unit(Unit, Reach), Selector) :-
     (   program_may(assert(Selector))
     ->  true
-    ;   answers_now(unit(Unit), Selector)
+    ;   ( Reach == exact -> Units = [Unit] ; family_owners(unit(Unit, Reach), Units) ),
+        member(Each, Units),
+        answers_now(unit(Each), Selector)
+    ->  true
     ).
 
 %!  followed(+Routines:list, -Answer) is det.

@@ -68,12 +68,9 @@ prolog:message(oolong(problem(Kind, Culprit, Line), why(About, Cause))) -->
 fault(no_method, Selector, about(_, Case)) -->
     { findall(Known, case_selector(Case, Known), Selectors),
       functor(Case, Side, _),
-      findall(Builtin, builtin_selector(Side, Builtin), Builtins),
-      append(Selectors, Builtins, All),
-      ( nearest(Selector, All, Near) -> Names = [Near] ; list_to_set(Selectors, Names) ),
-      suggestion(Selector, Names, Suggestion)
+      method_suggestion(Side, Selectors, Selector, Suggestion)
     },
-    [ 'There is no method ~q in '-[Selector] ], case(Case), [ '~w'-[Suggestion] ].
+    [ 'No method ~q is found in '-[Selector] ], case(Case), [ '~w'-[Suggestion] ].
 fault(no_attribute, Attribute, about(_, instance(Class, _))) -->
     prolog:message(oolong(unknown_attribute(#Class, Attribute))).
 fault(has_label, Label, _) -->

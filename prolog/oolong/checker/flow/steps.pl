@@ -1,6 +1,7 @@
 :- module(oolong_flow_steps,
           [ goal_step/3,
-            closure_step/3
+            closure_step/3,
+            asks_about_an_object/1
           ]).
 :- use_module('../../base/clauses').
 :- use_module('../../base/syntax').
@@ -14,6 +15,7 @@
 :- use_module(values).
 :- use_module(library(apply)).
 :- use_module(library(lists)).
+:- use_module(library(occurs)).
 :- set_prolog_flag(generate_debug_info, false).
 
 /** <module> What a goal does, as a step
@@ -298,3 +300,20 @@ closure_step(Closure, Extra, Step) :-
     ).
 
 same_step(A, B, same(A, B)).
+
+%!  asks_about_an_object(@Goal) is semidet.
+%
+%   Goal may tell what kind of object a known one is. A message that would
+%   raise if it had no method does not, unless it reads the class.
+
+asks_about_an_object(Term) :-
+    (   ( var(Term) ; Term = #_ )
+    ->  description(Term, Description),
+        is_of_an_object(Description)
+    ;   ( Term = (_ <- Read) ; Term = (_ <<- Read) ; Term = getval(_, Read, _) )
+    ->  sub_var(class, Read)
+    ;   compound(Term),
+        arg(_, Term, Argument),
+        asks_about_an_object(Argument)
+    ->  true
+    ).

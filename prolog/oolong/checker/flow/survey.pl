@@ -12,7 +12,8 @@
 
 /** <module> What the program may do that no declaration says
 
-Any term of a clause counts, because a message may be built as data. What is
+Any term of a clause counts, because a message may be built as data, and so does
+one that lacks its last arguments, as a closure does. What is
 known only at run time is a variable, which matches everything.
 
   | add(Label)             | Give an instance a method, by `setmethod` |
@@ -61,13 +62,49 @@ lend_upwards :-
     ).
 
 deed_in(Term, In, Deed) :-
-    compound(Term),
-    (   deed(Term, In, Deed)
-    ;   arg(_, Term, Argument),
-        deed_in(Argument, In, Deed)
+    (   compound(Term)
+    ->  (   deed(Term, In, Deed)
+        ;   compound_name_arity(Term, Name, Given),
+            closure_deed(Term, Name, Given, In, Deed)
+        ;   part(Term, Argument),
+            deed_in(Argument, In, Deed)
+        )
+    ;   atom(Term),
+        closure_deed(Term, Term, 0, In, Deed)
     ).
 
-deed(setmethod(Label), _, add(Atom)) :- label(Label, Atom).
+% A message that is delegated starts with delegate/1, which is no closure there.
+part(Term, Part) :-
+    (   Term = Where:Message,
+        subsumes_term(delegate(_), Where)
+    ->  ( arg(1, Where, Part) ; Part = Message )
+    ;   arg(_, Term, Part)
+    ).
+
+closure_deed(Closure, Name, Given, In, Deed) :-
+    closure(Name, Least, Arity),
+    Given >= Least,
+    Given < Arity,
+    Missing is Arity-Given,
+    length(More, Missing),
+    with_arguments(Closure, More, Goal),
+    deed(Goal, In, Deed).
+
+% A name, the fewest arguments with which it is taken for a closure, and its arity.
+closure(setmethod, 0, 2).
+closure(ext, 0, 4).
+closure(object_put, 0, 4).
+closure(make_object, 0, 2).
+closure(delegate, 1, 2).
+closure(assert, 0, 2).
+closure(asserta, 0, 2).
+closure(assertz, 0, 2).
+closure(retractall, 0, 1).
+closure(dynamic, 0, 1).
+closure(setarg, 0, 3).
+closure(nb_setarg, 0, 3).
+closure(nb_linkarg, 0, 3).
+
 deed(setmethod(Label, _), _, add(Atom)) :- label(Label, Atom).
 deed(ext(_, Label, _, _), _, label(Atom)) :- label(Label, Atom).
 deed(object_put(_, Label, _, _), _, label(Atom)) :- label(Label, Atom).
@@ -84,10 +121,12 @@ deed(_ <- Messages, _, Deed) :- started_anywhere(Messages, Deed).
 deed(_ <<- Messages, _, Deed) :- started_anywhere(Messages, Deed).
 deed(send(_, Message), _, Deed) :- started_anywhere(Message, Deed).
 deed(send(_, Message, _), _, Deed) :- started_anywhere(Message, Deed).
-deed(assert(Clause), In, Deed) :- asserted(Clause, In, Deed).
-deed(asserta(Clause), In, Deed) :- asserted(Clause, In, Deed).
-deed(assertz(Clause), In, Deed) :- asserted(Clause, In, Deed).
+deed(assert(Clause, _), In, Deed) :- asserted(Clause, In, Deed).
+deed(asserta(Clause, _), In, Deed) :- asserted(Clause, In, Deed).
+deed(assertz(Clause, _), In, Deed) :- asserted(Clause, In, Deed).
 deed(retractall(Clause), In, Deed) :- asserted(Clause, In, Deed).
+deed(dynamic(Predicates), in_unit(_, _, _, _)-_, assert(Name/Arity)) :-
+    ( subsumes_term(_/_, Predicates) -> Predicates = Name/Arity ; true ).
 deed(class(Class, Options), _-Module, declare(Name)) :-
     \+ Class \= #_,
     is_oolong_goal(Module, class(_, _)),

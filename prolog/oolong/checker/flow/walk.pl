@@ -34,6 +34,9 @@ each leaf when it gets there. It fails where the clause could not go on.
   | problem(Kind, Culprit, Outcome, About) | |
   | cases(Steps)                 | One of them. There is a problem only if each has one |
   | tested(Step), caught(Step)   | Step may be expected to fail, or also to raise |
+  | passed(Step, Asks)           | A condition, which sets Asks if it asks about an object |
+  | chosen(Asks, Step)           | A branch of that condition |
+  | after_test(Step)             | Step has failed |
   | apart(Step)                  | Step binds nothing, and need not succeed |
   | collect(Terms, Step, Lists)  | The same, and Lists hold what Terms are after it |
   | scoped(Fresh, Kept, Step)    | Step has new variables for Fresh, and binds none of Kept |
@@ -41,7 +44,8 @@ each leaf when it gets there. It fails where the clause could not go on.
 After a problem the walk goes on, to find more, but the path is _doomed_.
 
 The place of the walk, At, is a dict: the `module`, `routine`, `origin` and
-`text` of the clause, the `goal` being read, the `guard` of findings.pl, and `notes`.
+`text` of the clause, the `goal` being read, the `guard` and `asked` of findings.pl, and `notes`.
+In a `condition`, that key has its Asks.
 */
 
 %!  routine_findings(+Routine, -Findings:list) is det.
@@ -126,7 +130,7 @@ clause_exit(Routine, Descriptions, Notes, Doom, Results) :-
         control_tree(Body, Tree),
         ( Later \== [], guarded(Tree, Step) -> true ; Step = Tree ),
         run(Step, at{module:Module, routine:Routine, origin:Origin, text:Text, goal:Body, guard:Guard,
-                     deferred:false, notes:Notes})
+                     asked:false, deferred:false, notes:Notes})
     ),
     doom(Notes, Doom),
     maplist(shallow_description, Arguments, Results).
@@ -183,11 +187,12 @@ columns([First|Row], Rows, [Description|Descriptions]) :-
 first_of([First|Rest], First, Rest).
 
 run(goal(Goal), At) :-
+    ( get_dict(condition, At, Asks), asks_about_an_object(Goal) -> nb_setarg(1, Asks, true) ; true ),
     (   callable(Goal),
         goal_step(Goal, At, Step)
     ->  put_dict(goal, At, Goal, Here),
         run(Step, Here)
-    ;   true
+    ;   forget_plain_values(Goal)
     ).
 run(made(Goal), At) :-
     ( goal_step(Goal, At, Step) -> run(Step, At) ; true ).
@@ -204,17 +209,25 @@ run(all(Steps), At) :-
 run(either(Left, Right), At) :-
     branches([Left, Right], At).
 run(if(_, If, Then, Else), At) :-
-    Taken = all([passed(If), Then]),
-    ( Else == none -> run(Taken, At) ; branches([Taken, Else], At) ).
-run(passed(Step), At) :-
+    duplicate_term(asks(false), Asks),
+    Taken = all([passed(If, Asks), chosen(Asks, Then)]),
+    ( Else == none -> run(Taken, At) ; branches([Taken, all([after_test(If), chosen(Asks, Else)])], At) ).
+run(after_test(Test), _) :-
+    forget_plain_values(Test).
+run(chosen(asks(Asked), Step), At) :-
+    ( Asked == true -> put_dict(asked, At, true, Here) ; Here = At ),
+    run(Step, Here).
+run(passed(Step, Asks), At) :-
     get_dict(notes, At, Notes),
     doom(Notes, Before),
     set_doom(Notes, none),
-    run(tested(Step), At),
+    put_dict(condition, At, Asks, Here),
+    run(tested(Step), Here),
     doom(Notes, none),
     set_doom(Notes, Before).
 run(not(Step), At) :-
-    run(apart(tested(Step)), At).
+    run(apart(tested(Step)), At),
+    forget_plain_values(Step).
 run(in(Module, Step), At) :-
     (   atom(Module),
         current_module(Module),
@@ -307,6 +320,15 @@ narrow_empty(List) :-
 
 forget(Variable) :-
     describe_as(Variable, any).
+
+% A test that the walk cannot decide may be there to keep just this value out, as in `Limit \== none`.
+forget_plain_values(Test) :-
+    term_attvars(Test, Variables),
+    maplist(forget_if_plain, Variables).
+
+forget_if_plain(Variable) :-
+    description(Variable, Description),
+    ( has_objects(Description) -> true ; forget(Variable) ).
 
 same(A, B) :-
     description(A, OfA),

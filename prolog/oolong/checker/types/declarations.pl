@@ -92,7 +92,19 @@ argument(Written, Mode-Type) :-
     ->  true
     ;   Mode-Type = (?)-Written
     ),
-    must_be(callable, Type).
+    must_be(callable, Type),
+    must_be_well_formed(Type).
+
+% must_be/2 would notice these only when it is given a value.
+must_be_well_formed(Type) :-
+    (   Type = list(Element)
+    ->  must_be_well_formed(Element)
+    ;   Type = oneof(Values)
+    ->  must_be(list, Values)
+    ;   Type = between(Low, High)
+    ->  forall(member(Bound, [Low, High]), ( Bound == infinite -> true ; _ is Bound ))
+    ;   true
+    ).
 
 % With no index, in which SWI-Prolog 10.1.12 may still find a clause that a reload has replaced.
 declared_type(Name, Declared, Origin) :-

@@ -1,6 +1,7 @@
 :- module(oolong_selectors,
           [ own_selector/2,
             builtin_selector/2,
+            method_suggestion/4,
             unknown_method_error/3
           ]).
 :- use_module('../../base/native').
@@ -68,8 +69,15 @@ unknown_method_error(Receiver, Kind, Selector) :-
 
 method_suggestion(Kind, Selector, Suggestion) :-
     findall(Own, own_selector(Kind, Own), All),
-    list_to_set(All, Selectors),
     functor(Kind, Side, _),
+    method_suggestion(Side, All, Selector, Suggestion).
+
+%!  method_suggestion(+Side:atom, +Own:list, +Selector, -Suggestion) is det.
+%
+%   What to say of a receiver that has the methods Own, and did not answer Selector.
+
+method_suggestion(Side, All, Selector, Suggestion) :-
+    list_to_set(All, Selectors),
     findall(Builtin, builtin_selector(Side, Builtin), Builtins),
     append(Selectors, Builtins, Answered),
     (   memberchk(Selector, Answered)   % The search did not start at the receiver.
