@@ -143,6 +143,13 @@ test(but_a_name_that_nothing_has_is_blamed_where_it_is_written) :-
              "b(O) :- make_object([f-value(1), g-all((S::g(X) :-",
              "    S <- ff(X)))], O).  % no_method-ff/1"
            ]).
+test(and_so_is_a_value_that_nothing_takes) :-
+    checks([ "make(Class, O) :- Class <- new(O, [ml := lots]).  % wrong_type-lots",
+             "a :- make(#cup, _).", "b :- make(#cup, _)."
+           ]),
+    checks([ ":- class(#jug, [attributes([ml:atom])]).", "make(Class, O) :- Class <- new(O, [ml := lots]).",
+             "a :- make(#jug, _).", "b :- make(#cup, _).  % wrong_type-lots"
+           ]).
 test(objects_are_followed_through_terms_and_closures) :-
     checks([ "cups(0, []). cups(N, [N-C|Cs]) :- #cup <- new(C, []), M is N-1, cups(M, Cs).",
              "a :- cups(3, Cs), reverse(Cs, Rs), forall(member(_-C, Rs), C <- a).  % no_method-a/0",
@@ -219,6 +226,7 @@ test(a_call_that_is_a_test_though_it_holds_a_goal_that_raises) :-
 test(a_branch_that_is_chosen_by_asking_about_the_object) :-
     checks([ ":- class(#mug, [extends([#cup])]). #mug :: wash.",
              "a :- ( #my_cup <- getval(class, #mug) -> #my_cup <- wash ; true ).",
+             "a :- #my_cup <- ( getval(class, #mug) -> wash ; true ).",
              "b :- #cup <- new(C, []), ( is_of_type(#mug, C) -> C <- wash ; true ).",
              "c(Q) :- point(P), ( send(P, x, _) -> Q = P ; ext(P, x, value(0), Q) ).",
              "d :- #my_cup <- sip(C), is_object(C), !, C <- wash. d.",
@@ -233,6 +241,8 @@ test(a_value_that_a_test_keeps_out) :-
              "c :- setting(S), \\+ S = none, #my_cup <- setval(ml, S).",
              "d :- setting(S), #my_cup <- setval(ml, S).  % wrong_type-none"
            ]).
+test(a_list_with_another_tail) :-
+    checks(["a :- point(P), append([x], end, [_|T]), ( T == end -> O = #my_cup ; O = P ), O <- display."]).
 test(what_a_closure_or_a_built_goal_may_add,
      forall(member(Lines,
                    [ ["a :- M =.. [setmethod, wash, all(_::wash)], #my_cup <- M, #my_cup <- wash."],

@@ -24,12 +24,13 @@ If that is a call, the others lead to the goal in the routine that has the fault
 
 A fault that depends on the arguments belongs to the caller, and only if the
 call as a whole cannot succeed. But it is _sure_ if no object of the program has
-the name that it asks for. Then it belongs where it is written, however it is reached.
+the name that it asks for, or takes the value that it spells out. Then it
+belongs where it is written, however it is reached.
 
 A guard says what the clause expects of a goal: `open` for nothing, `tested` if
 it may fail, and `caught` if it may also raise. A goal is `asked` if it is in a
 branch that was chosen by asking about an object. Then what an object has or lacks
-may be the reason that the branch is never taken, so only a sure lack counts.
+may be the reason that the branch is never taken, so only a sure fault counts.
 */
 
 %!  new_notes(-Notes) is det.
@@ -65,10 +66,11 @@ joined_doom(Dooms, finding(Sites, Outcome, Sure, Fault)) :-
 
 %!  note_problem(+Kind:atom, +Culprit, +Outcome:atom, +About, +At:dict) is det.
 
-note_problem(Kind, Culprit, Outcome, About, At) :-
+note_problem(Kind, Culprit, Outcome, Given, At) :-
+    ( Given = sure(About) -> true ; About = Given ),
     ( About = as(_, about(Word, _)) -> true ; About = about(Word, _) ),
     site(At, Word, Site),
-    ( Word \== [], is_unknown_everywhere(Kind, Culprit) -> Sure = true ; Sure = false ),
+    ( ( Given = sure(_) ; Word \== [], is_unknown_everywhere(Kind, Culprit) ) -> Sure = true ; Sure = false ),
     note_finding(finding([Site], Outcome, Sure, fault(Kind, Culprit, About)), At).
 
 %!  note_call(+Doom, +Routine, +At:dict) is det.
@@ -117,7 +119,7 @@ keep(At, Finding) :-
     _{guard:Guard, asked:Asked, notes:Notes, module:Module, text:Text} :< At,
     arg(1, Notes, Findings),
     (   ( Guard == open ; Guard == tested, arg(2, Finding, raises) ),
-        ( Asked == false ; arg(3, Finding, true) ; arg(4, Finding, fault(wrong_type, _, _)) ),
+        ( Asked == false ; arg(3, Finding, true) ),
         \+ ( member(Known, Findings), Known =@= Finding ),
         \+ may_load_code(Module, Text)
     ->  nb_setarg(1, Notes, [Finding|Findings])

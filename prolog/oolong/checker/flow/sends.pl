@@ -23,7 +23,7 @@
 The steps are those of walk.pl. A problem is problem(Kind, Culprit, Outcome,
 About). Outcome says whether the goal `raises` or `fails`. About is
 about(Word, Case): the atom in the source, and what the receiver is. For a
-wrong type it is as(Type, about(Word, Case)).
+wrong type it is as(Type, about(Word, Case)), inside sure/1 if the receiver is not the cause.
 */
 
 %!  message_step(+Missing:oneof([raises,fails]), +Mode, @Receiver, @Message, -Step) is det.
@@ -309,10 +309,18 @@ attribute_step(Family, Outcome, Given, Value, Step) :-
         ;   Types = [Type|Others],
             wrong_value(Value, Type, Wrong),
             forall(member(Other, Others), wrong_value(Value, Other, _))
-        ->  Step = problem(wrong_type, Wrong, Outcome, as(Type, about(Name, Family)))
+        ->  About = as(Type, about(Name, Family)),
+            ( nonvar(Given), is_wrong_everywhere(Name, Value) -> How = sure(About) ; How = About ),
+            Step = problem(wrong_type, Wrong, Outcome, How)
         ;   maplist(type_description, Types, Descriptions),
             either_of(Descriptions, Description),
             Step = is(Value, Description)
         )
     ;   Step = all([])
     ).
+
+% Value is written out, and no attribute of this name takes it.
+is_wrong_everywhere(Name, Value) :-
+    ground(Value),
+    family_attribute(instance('Object', heirs), Name, [First|Rest]),
+    forall(member(Type, [First|Rest]), wrong_value(Value, Type, _)).

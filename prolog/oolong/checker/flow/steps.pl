@@ -196,6 +196,8 @@ prolog_step(partition(Closure, List, Kept, Dropped), all([Included, Subset])) :-
 prolog_step(convlist(Closure, List, Results), collect([Y], Step, [Results])) :-
     on_elements(Closure, [List], _, [Y], tested, Step).
 prolog_step(append(A, B, C), all([is(A, Parts), is(B, Parts), Whole])) :-
+    description(B, Tail),               % It need not be a list.
+    ( Tail == any -> true ; forall(member(Case, Tail), memberchk(Case, [list(_), compound('[|]', _)])) ),
     elements_of(C, Elements),
     ( Elements == any -> Parts = any ; Parts = [list(Elements)] ),
     subset_step([A, B], C, Whole).

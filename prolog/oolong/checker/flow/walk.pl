@@ -1,4 +1,5 @@
 :- module(oolong_flow_walk, [routine_findings/2]).
+:- use_module('../../base/syntax').
 :- use_module('../../compiler/goals').
 :- use_module('../expected').
 :- use_module(descriptions).
@@ -187,7 +188,7 @@ columns([First|Row], Rows, [Description|Descriptions]) :-
 first_of([First|Rest], First, Rest).
 
 run(goal(Goal), At) :-
-    ( get_dict(condition, At, Asks), asks_about_an_object(Goal) -> nb_setarg(1, Asks, true) ; true ),
+    note_question(Goal, At),
     (   callable(Goal),
         goal_step(Goal, At, Step)
     ->  put_dict(goal, At, Goal, Here),
@@ -263,6 +264,7 @@ run(may_be(Term, Description), _) :-
 run(same(A, B), _) :-
     same(A, B).
 run(message(Missing, Mode, Receiver, Message), At) :-
+    note_question(Receiver <- Message, At),
     message_step(Missing, Mode, Receiver, Message, Step),
     run(Step, At).
 run(defined(Label, Definition), At) :-
@@ -292,6 +294,9 @@ run(call(Routine, Terms, More), At) :-
 run(call(Routine, Terms), At) :-
     any_arguments(Routine, Descriptions),
     called(Routine, Descriptions, none, Terms, At).
+
+note_question(Goal, At) :-
+    ( get_dict(condition, At, Asks), asks_about_an_object(Goal) -> nb_setarg(1, Asks, true) ; true ).
 
 called(Routine, Descriptions, Which, Terms, At) :-
     summary(Routine, Descriptions, summary(Exit, Findings)),
