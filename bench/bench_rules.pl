@@ -47,7 +47,7 @@ sum_of_tables([Child|Children], Sum0, Sum) :-
     Sum1 is Sum0+Part,
     sum_of_tables(Children, Sum1, Sum).
 
-row(row(find, "Find one instance by value", ns,
+row(row(query, "Find one instance by value", ns,
         [ 'among 1,000,000'-find(oolong, 1_000_000), 'among 1,000'-find(oolong, 1000),
           'indexed fact'-find(fact, 1_000_000)
         ],

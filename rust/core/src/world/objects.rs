@@ -102,15 +102,21 @@ impl Run {
     }
 }
 
-type Gained = Vec<(&'static Attribute, SlotId)>;
+/// A slot that an instance was not born with, and its gain before that, or `NONE`.
+struct Gain {
+    attribute: &'static Attribute,
+    slot: SlotId,
+    earlier: u32,
+}
 
 pub(super) struct Objects {
     all: Chunked<Object>,
     /// In order, for numbers only grow.
     runs: Vec<Run>,
     named: FxHashMap<Atom, ObjectId>,
-    /// The slots added since birth. Most instances have none.
-    gained: FxHashMap<ObjectId, Gained>,
+    gains: Chunked<Gain>,
+    /// The last gain of each instance, as far as the last that has had one.
+    last_gains: Chunked<u32>,
 }
 
 impl Objects {
@@ -119,7 +125,8 @@ impl Objects {
             all: Chunked::new(),
             runs: Vec::new(),
             named: FxHashMap::default(),
-            gained: FxHashMap::default(),
+            gains: Chunked::new(),
+            last_gains: Chunked::new(),
         }
     }
 
@@ -166,6 +173,9 @@ impl Objects {
     /// `id` is that of the last instance.
     pub fn pop(&mut self, id: InstanceId) {
         self.all.pop();
+        if self.last_gains.len() > self.all.len() {
+            self.last_gains.pop();
+        }
         match (id, self.runs.last_mut()) {
             (InstanceId::Name(name), _) => drop(self.named.remove(&name)),
             (_, Some(run)) if run.len > 1 => run.len -= 1,
@@ -173,26 +183,30 @@ impl Objects {
         }
     }
 
+    /// The newest first.
     #[inline(always)]
-    pub fn gained(&self, object: ObjectId) -> &[(&'static Attribute, SlotId)] {
-        if !self.get(object).has_gained() {
-            return &[];
-        }
-        self.gained.get(&object).map_or(&[], Vec::as_slice)
+    pub fn gained(
+        &self,
+        object: ObjectId,
+    ) -> impl Iterator<Item = (&'static Attribute, SlotId)> + '_ {
+        let last = self.get(object).has_gained().then(|| &self.gains[self.last_gains[object.0]]);
+        let earlier = |gain: &&Gain| (gain.earlier != NONE).then(|| &self.gains[gain.earlier]);
+        std::iter::successors(last, earlier).map(|gain| (gain.attribute, gain.slot))
     }
 
     pub fn push_gained(&mut self, object: ObjectId, attribute: &'static Attribute, slot: SlotId) {
-        self.gained.entry(object).or_default().push((attribute, slot));
+        (self.last_gains.len()..=object.0).for_each(|_| self.last_gains.push(NONE));
+        let earlier = std::mem::replace(&mut self.last_gains[object.0], self.gains.len());
+        self.gains.push(Gain { attribute, slot, earlier });
         self.all[object.0].marked_entry |= 1;
     }
 
+    /// The last gain of all is this instance's.
     pub fn pop_gained(&mut self, object: ObjectId) {
-        if let Some(gained) = self.gained.get_mut(&object) {
-            gained.pop();
-            if gained.is_empty() {
-                self.gained.remove(&object);
-                self.all[object.0].marked_entry &= !1;
-            }
+        let Some(gain) = self.gains.pop() else { return };
+        self.last_gains[object.0] = gain.earlier;
+        if gain.earlier == NONE {
+            self.all[object.0].marked_entry &= !1;
         }
     }
 }
@@ -250,7 +264,7 @@ impl<H: Host> World<H> {
     }
 
     pub fn slot(&self, object: ObjectId, attribute: &Attribute) -> Option<SlotId> {
-        match self.objects.gained(object).iter().find(|gained| gained.0 == attribute) {
+        match self.objects.gained(object).find(|gained| gained.0 == attribute) {
             Some(gained) => Some(gained.1),
             None => Some(self.field(object, self.layout(object).offset(attribute)?)),
         }
@@ -258,8 +272,8 @@ impl<H: Host> World<H> {
 
     pub fn slots(&self, object: ObjectId) -> impl Iterator<Item = SlotId> + '_ {
         let fields = 0..self.layout(object).fields.len() as u32;
-        let gained = self.objects.gained(object).iter().map(|gained| gained.1);
-        fields.map(move |offset| self.field(object, offset)).chain(gained)
+        let gained: Vec<_> = self.objects.gained(object).map(|gained| gained.1).collect();
+        fields.map(move |offset| self.field(object, offset)).chain(gained.into_iter().rev())
     }
 
     pub fn owner(&self, slot: SlotId) -> ObjectId {
@@ -272,7 +286,7 @@ impl<H: Host> World<H> {
         match object.layout.fields.get((slot.0 - object.base) as usize) {
             Some(field) => field.attribute,
             None => {
-                let mut gained = self.objects.gained(owner).iter();
+                let mut gained = self.objects.gained(owner);
                 gained.find(|gained| gained.1 == slot).expect("a slot has an attribute").0
             }
         }
@@ -281,10 +295,8 @@ impl<H: Host> World<H> {
     /// The value at `date` of an attribute that no layout has.
     pub fn hidden_at(&mut self, object: ObjectId, hidden: &Attribute, date: Date) -> Value {
         self.note_object(object);
-        match self.objects.gained(object).iter().find(|gained| gained.0 == hidden) {
-            Some(&(_, slot)) => self.version_at(slot, date).0,
-            None => Value::Absent,
-        }
+        let gained = self.objects.gained(object).find(|gained| gained.0 == hidden);
+        gained.map_or(Value::Absent, |(_, slot)| self.version_at(slot, date).0)
     }
 
     pub fn class_at(&mut self, object: ObjectId, date: Date) -> Atom {
@@ -300,6 +312,6 @@ impl<H: Host> World<H> {
 
     /// Whether the instance is active at the end of the log, whatever the view.
     pub fn is_active(&self, object: ObjectId) -> bool {
-        !self.objects.gained(object).iter().any(|gained| *gained.0 == STATUS)
+        !self.objects.gained(object).any(|gained| *gained.0 == STATUS)
     }
 }

@@ -30,7 +30,7 @@ fn define_route(call: &Call) -> Res {
     let (key, wants) = (key.need_number()?, wants.need_atom()?);
     let (wants_place, wants_sender) = (wants == atom("place"), wants == atom("sender"));
     let body = (!body.is_nil()).then(|| plan_of(body.need_atom()?)).transpose()?;
-    let route = Route { key, wants_place, wants_sender, body, wait: 0 };
+    let route = Route { key, wants_place, wants_sender, body, credit: 0 };
     links_mut().routes.insert((owner, side, selector), route);
     Ok(())
 }

@@ -28,8 +28,8 @@ pub struct Route {
     pub wants_place: bool,
     pub wants_sender: bool,
     pub body: Option<&'static Plan>,
-    /// In a world's own copy, the sends to come for which the body is not tried.
-    pub wait: u32,
+    /// In a world's own copy, the work that the body may throw away. It is not tried below 0.
+    pub credit: i32,
 }
 
 #[derive(Default)]
@@ -122,8 +122,8 @@ impl Caches {
         })
     }
 
-    pub fn set_wait(&mut self, address: Address, wait: u32) {
-        self.routes.entry(address).and_modify(|route| route.wait = wait);
+    pub fn set_credit(&mut self, address: Address, credit: i32) {
+        self.routes.entry(address).and_modify(|route| route.credit = credit);
     }
 
     /// The plan that an atom spells, unless its module is untuned.

@@ -97,9 +97,9 @@ impl Session<'_> {
         Some(Target { route, detail: Detail::Instance(object) })
     }
 
-    pub fn set_wait(&mut self, object: ObjectId, selector: Functor, wait: u32) {
+    pub fn set_credit(&mut self, object: ObjectId, selector: Functor, credit: i32) {
         if let Some(class) = self.ordinary_class(object) {
-            self.caches().set_wait((class, Side::Instance, selector), wait);
+            self.caches().set_credit((class, Side::Instance, selector), credit);
         }
     }
 

@@ -25,6 +25,8 @@ const DONE_AND_ALTERED: i64 = -1;
 /// Limits on bodies: their depth for the native stack's sake, and their number for signals'.
 const DEEPEST: u32 = 64;
 const MOST_SENDS: u32 = 250_000;
+/// The saved work, in sends, past which a body earns no more credit.
+const MOST_CREDIT: i32 = 1024;
 
 pub struct Run<'a, 'call> {
     pub(super) registers: Registers<'a, 'call>,
@@ -217,7 +219,7 @@ impl<'a, 'call> Run<'a, 'call> {
         }
         let (Some(target), Some((message, place))) = (target, &exit.message) else { return Ok(()) };
         if let (Some(body), Some(object)) = (target.route.body, target.instance()) {
-            if self.try_body(body, object, message, target.route.wait)? {
+            if self.try_body(body, object, message, target.route.credit)? {
                 return Ok(());
             }
         }
@@ -248,25 +250,29 @@ impl<'a, 'call> Run<'a, 'call> {
         target.filter(|target| !target.route.wants_sender).ok_or(Declined)
     }
 
-    /// False if Prolog is to call the method. A body that declines is left alone for longer than
-    /// it worked, so the work that is thrown away stays a small share.
+    /// False if Prolog is to call the method. A body that throws away more work than it has
+    /// saved is left alone for longer than that took, so the waste stays a small share.
     fn try_body(
         &mut self,
         body: &Plan,
         object: ObjectId,
         message: &Message,
-        wait: u32,
+        credit: i32,
     ) -> Attempt<bool> {
         let Some(arguments) = &message.arguments else { return Ok(false) };
-        if wait > 0 {
-            self.registers.session.set_wait(object, message.selector, wait - 1);
+        if credit < 0 {
+            self.registers.session.set_credit(object, message.selector, credit + 1);
             return Ok(false);
         }
         let (own, _) = (self.registers.undo.take(), std::mem::take(&mut self.numbered));
         let outcome = self.call(body, object, message.receiver, arguments);
+        let work = self.sends as i32;
         if let Err(Declined) = outcome {
             self.take_back();
-            self.registers.session.set_wait(object, message.selector, 16 + 2 * self.sends);
+            let left = if credit > work { credit - work - 1 } else { -16 - 2 * work };
+            self.registers.session.set_credit(object, message.selector, left);
+        } else if credit < MOST_CREDIT {
+            self.registers.session.set_credit(object, message.selector, credit + work);
         }
         self.registers.undo = own;
         match outcome {

@@ -145,7 +145,7 @@ impl<H: Host> World<H> {
 
     #[inline]
     fn has_own_methods(&self, object: ObjectId) -> bool {
-        self.objects.gained(object).iter().any(|gained| *gained.0 == METHODS)
+        self.objects.gained(object).any(|gained| *gained.0 == METHODS)
     }
 
     #[inline(always)]
