@@ -92,12 +92,13 @@ term_snapshot(Term, Snapshot) :-
         replayed(Migrated, Snapshot)
     ).
 
-replayed(world(Horizon, Number, Entries, Constraints), Snapshot) :-
+replayed(world(Horizon, Number, Entries, Stored), Snapshot) :-
     well_formed(( empty_world(Horizon, World),
                   foldl(replay(World), Entries, Moved0, [])
                 )),
     sort(Moved0, Moved),
     maplist(complete(World), Moved),
+    without_stale_checks(Stored, Constraints),
     maplist(constrain(World), Constraints),
     well_formed(next_number(Number)),
     take_snapshot(World, Snapshot).
