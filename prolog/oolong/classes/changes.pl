@@ -6,6 +6,7 @@
             end_batch/1,
             react/6,
             take_as_it_is/1,
+            owe_outer_world/1,
             updated_value/3,
             derived_value/3,
             derived_value/4,
@@ -35,6 +36,13 @@ after_change/2, or in a batch. The rules themselves are run by the files in
 %!  dict_inits(+Class:atom, +Dict:dict, -Inits:list) is det.
 
 :- multifile carry_on/3, updated_value/3, derived_value/3, derived_value/4, dict_inits/3.
+
+%!  owe_outer_world(+Check:callable) is semidet.
+%
+%   Have the qualified Check called in the caller's world when the goal of a
+%   shared world ends. It fails outside such a goal.
+
+:- multifile owe_outer_world/1.
 
 %!  before_change(+World, -Mark) is det.
 %

@@ -90,13 +90,17 @@ watch(Invariant, Variable) :-
 
 % What a rule binds is undone when it ends.
 attr_unify_hook(Watchers, _) :-
+    wake(Watchers).
+
+wake(Watchers) :-
     current_world(World),
     (   is_in_rule(World)
     ->  true
     ;   before_change(World, Mark),
         assoc_to_keys(Watchers, Invariants),
         untraced(maplist(doubt(World), Invariants)),
-        after_change(World, Mark)
+        after_change(World, Mark),
+        ignore(owe_outer_world(oolong_invariants:wake(Watchers)))
     ).
 
 doubt(World, Instance-Name) :-
