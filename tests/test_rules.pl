@@ -66,6 +66,31 @@
 #meddler :: written(1) :- self <- setval(n, 1).
 #meddler :: hash_then(Hash) :- world_at(0, world_hash(Hash)).
 
+:- class(#historian, [attributes([source, question]), derived([answer, then])]).
+
+#historian :: then(N) :- count(then), self <- getval(source, Cell), Cell <- getval(n, N, 2).
+#historian :: answer(Answer) :-
+    self <- (getval(source, Cell), getval(question, Question)),
+    ( catch(asked(Question, Cell, Found), error(domain_error(_, _), _), fail) -> Answer = Found ; Answer = none ).
+
+asked(stored, Cell, N) :- Cell <- getval(n, N, 2).
+asked(by_method, Cell, N) :- Cell <- n_at(2, N).
+asked(class, Cell, Class) :- Cell <- getval(class, Class, 2).
+asked(derived, Cell, N) :- Cell <- getval(total, N, 2).
+asked(date_of_derived, Cell, Date) :- Cell <- getval(total, _, Date).
+asked(at, Cell, N) :- world_at(2, Cell <- getval(n, N)).
+asked(term, _, Last) :- world_term([_, clock(Dates)|_]), once(last(Dates, Last)).
+
+#link_cell :: n_at(Date, N) :- self <- getval(n, N, Date).
+
+:- class(#auditor, [invariants([saw_no_theft])]).
+
+#auditor :: saw_no_theft :- \+ ( world_change(_, changed(_, _, _, New)), New == theft ).
+
+is_fresh(Historian) :-
+    once(Historian <- answer(Fresh)),
+    answers(Answer, Historian <- getval(answer, Answer), [Fresh]).
+
 count(Name) :-
     flag(Name, N, N+1).
 
@@ -182,6 +207,19 @@ test(a_reason_has_the_answers_of_a_query) :-
     Team <- why(payroll, derived(_, _, 30, Reasons)),
     answers(O-Name, ( member(given(O, Full, _, _), Reasons), functor(Full, Name, _) ),
             [A-team, A-salary, B-team, B-salary]).
+test(a_read_at_a_date_follows_the_clock_both_ways,
+     forall(member(Question, [stored, by_method, class, derived, date_of_derived, at, term]))) :-
+    #link_cell <- (new(Cell, [n := 1]), new(Clock, [n := 0])),
+    #historian <- new(H, [source := Cell, question := Question]),
+    Clock <- setval(n, 1),
+    forall(between(1, 3, _), ( is_fresh(H), Clock <- setval(n, 2), is_fresh(H), Clock <- setval(n, 3), is_fresh(H) )),
+    is_fresh(H).
+test(a_read_of_the_past_is_remembered_while_the_clock_goes_on) :-
+    #link_cell <- (new(Cell, [n := 1]), new(Clock, [n := 0])),
+    #historian <- new(H, [source := Cell]),
+    Clock <- (setval(n, 1), setval(n, 2)),
+    runs(then, H <- getval(then, 1), 1),
+    runs(then, ( forall(between(3, 5, N), ( Clock <- setval(n, N), H <- getval(then, 1) )), H <- getval(then, 1) ), 0).
 
 :- end_tests(derived).
 
@@ -319,6 +357,13 @@ test(a_rule_that_is_declared_later_watches_older_instances) :-
     O <- setval(n, 4),
     class(#late, [extends([#link_cell, #late_base])]),
     \+ O <- setval(n, 5).
+test(a_variable_that_was_read_in_the_history_is_watched) :-
+    #auditor <- new(_, []),
+    #link_cell <- new(Cell, [n := 1]),
+    Cell <- (setval(n, Past), setval(n, Present)),
+    \+ Past = theft,
+    \+ Present = theft,
+    Past-Present = gift-loan.
 
 :- end_tests(invariants).
 

@@ -92,7 +92,7 @@ get(Mode, Instance, Attribute, Value) :-
     ->  true
     ;   integer(Next)
     ->  updated_value(World, Next, Value)
-    ;   at_any_depth(get_value(Mode, Instance, Attribute, Value, _))
+    ;   at_any_depth(get_value(Mode, Instance, Attribute, Value))
     ).
 
 get(Mode, Instance, Attribute, Value, Date) :-

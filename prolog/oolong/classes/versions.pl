@@ -2,6 +2,7 @@
           [ new_instance/4,
             set_value/5,
             unset_value/3,
+            get_value/4,
             get_value/5,
             value_at/6,
             get_version/5,
@@ -128,15 +129,25 @@ complete_field(World, Instance, Field) :-
         write_version(World, Instance, FullName, Stored, _)
     ).
 
+%!  get_value(+Mode, +Instance, +Attribute, ?Value) is nondet.
 %!  get_value(+Mode, +Instance, +Attribute, ?Value, ?Date:integer) is nondet.
+%
+%   The date of a derived value is now, so a rule that asks for it reads the clock.
+
+get_value(Mode, Instance, Attribute, Value) :-
+    active_class(Instance, Class),
+    attribute(Class, Mode, Attribute, Field),
+    current_value(Instance, Class, Field, Value, _).
 
 get_value(Mode, Instance, Attribute, Value, Date) :-
     must_be_date(Date),
     (   var(Date)
     ->  active_class(Instance, Class),
         attribute(Class, Mode, Attribute, Field),
+        ( arg(3, Field, derived) -> current_world(World), note_everything(World) ; true ),
         current_value(Instance, Class, Field, Value, Date)
     ;   current_world(World),
+        note_date(World, Date),
         world_state(World, Horizon, Now, _),
         Then is max(0, min(Date, Now)),
         past_attribute(World, Mode, Instance, Attribute, Then, field(FullName, _, Default)),

@@ -53,13 +53,13 @@ value(World, Instance, Name, Value) :-
 
 value_at(Instance, FullName, Value, Date) :-
     current_world(World),
+    note_everything(World),
     instance_state(World, Instance, Date, Class, Active, _),
     Class \== [],
     Active == true,
     (   world_state(World, _, Date, _)
     ->  value_now(Instance, FullName, Value)
-    ;   note_everything(World),
-        findall(Then, world_at(Date, value_now(Instance, FullName, Then)), [Value])
+    ;   findall(Then, world_at(Date, value_now(Instance, FullName, Then)), [Value])
     ).
 
 %!  value_of_node(+World, +Node:nonneg, ?Value) is semidet.

@@ -145,4 +145,4 @@ attribute_value(Instance, Attribute, Value) :-
     derived_fields(Class, Derived),
     findall(FullName, ( member(Fields, [Stored, Derived]), member(field(FullName, _, _), Fields) ), Names),
     member(FullName, Names),
-    get_value(first, Instance, FullName, Value, _).
+    get_value(first, Instance, FullName, Value).

@@ -38,6 +38,7 @@ world_log(World, N, Entries) :-
 
 world_term(Environment) :-
     current_world(World),
+    note_everything(World),
     meet_named_instances(World),
     world_state(World, First, Now, View),
     world_log(World, Log),

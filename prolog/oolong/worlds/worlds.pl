@@ -55,6 +55,7 @@ world_date(Date) :-
 world_at(Date, Goal) :-
     must_be(integer, Date),
     current_world(World),
+    note_date(World, Date),
     world_state(World, First, Now, _),
     (   between(First, Now, Date)
     ->  call_in_view(past, Date, Goal)

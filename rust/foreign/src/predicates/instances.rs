@@ -80,6 +80,7 @@ fn get_dated(call: &Call) -> Res {
     let Some(object) = object else { return slow.unify_nil() };
     let Some((slot, _)) = session.usual_slot(object, attribute) else { return slow.unify_nil() };
     let found = if let Some(date) = date.int() {
+        session.note_date(date);
         let date = u64::try_from(date).map_err(|_| Stop)?;
         (session.born(object).max(session.horizon())..=now).contains(&date).or_stop()?;
         session.version_at(slot, date).0

@@ -247,6 +247,10 @@ fn next_change(call: &Call) -> Res {
         Happening::Removed(object) => build(functor("removed", 1), &[session.object_term(object)?]),
         Happening::Changed(slot, old, new) => {
             let instance = session.object_term(session.owner(slot))?;
+            if session.is_recording() {
+                World::note_read(&mut session, slot);
+                [old, new].into_iter().for_each(|value| session.note_version(slot, value));
+            }
             let (old, new) = (shown(&mut session, slot, old)?, shown(&mut session, slot, new)?);
             let name = attribute_term(session.attribute(slot))?;
             build(functor("changed", 4), &[instance, name, old, new])

@@ -45,6 +45,7 @@ pub fn install() {
     define(c"end_invariant", 3, end_invariant);
     define(c"note_read", 4, note_read);
     define(c"note_everything", 1, |call: &Call| entered(call).map(|mut it| it.note_everything()));
+    define(c"note_date", 2, note_date);
     define(c"is_explaining", 1, |call: &Call| entered(call)?.is_explaining().or_stop());
     define(c"tell_read", 2, tell_read);
     define(c"told_reads", 2, told_reads);
@@ -374,6 +375,13 @@ fn note_read(call: &Call) -> Res {
         true => explains.unify_nil(),
         false => Ok(()),
     }
+}
+
+/// `note_date(+World, +Date)`: what Prolog does next depends on whether the clock has reached Date.
+fn note_date(call: &Call) -> Res {
+    let [world, date] = call.arguments();
+    Session::enter(call, world)?.note_date(date.int().unwrap_or(0));
+    Ok(())
 }
 
 /// `tell_read(+World, +Term)`: keep a copy for `told_reads/2`, whatever backtracking does.

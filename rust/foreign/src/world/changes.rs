@@ -54,6 +54,7 @@ impl Registers<'_, '_> {
         if !(self.session.is_plain(object) && born <= now) {
             return Err(Declined);
         }
+        self.session.note_date(date);
         holds(date >= 0 && (born.max(self.session.horizon())..=now).contains(&(date as u64)))?;
         stored(self.session.version_at(slot, date as u64).0)
     }

@@ -4,7 +4,7 @@
 //! rule runs again only if one of the rules that it read comes out otherwise. Nothing here
 //! recurses, so a chain of rules may be of any length.
 
-use super::super::{ObjectId, SlotId, Value, World};
+use super::super::{Date, ObjectId, SlotId, Value, World};
 use super::index::IndexId;
 use super::readers::Readers;
 use super::{Key, Touch};
@@ -31,6 +31,8 @@ pub enum Read {
     /// The instances under one key, by its table and bits.
     Bucket(IndexId, u8, u64),
     Index(IndexId),
+    /// That the clock has come this far, which only taking an entry back can change.
+    Reached(Date),
     Everything,
 }
 
@@ -145,6 +147,7 @@ pub struct Graph<H: Host> {
     /// The atoms among the keys of those reads.
     pub pinned: (FxHashSet<Atom>, Pins<H>),
     reads_members: bool,
+    reads_dates: bool,
     reads_everything: bool,
     work: Vec<NodeId>,
 }
@@ -170,6 +173,7 @@ impl<H: Host> Default for Graph<H> {
             indexes: Vec::new(),
             pinned: (FxHashSet::default(), Pins::new()),
             reads_members: false,
+            reads_dates: false,
             reads_everything: false,
             work: Vec::new(),
         }
@@ -235,6 +239,9 @@ impl<H: Host> Graph<H> {
     pub fn follow(&mut self, world: &World<H>, at: u32, leaves: bool) {
         if leaves && self.checked_from > Some(at) {
             self.checked_from = None;
+        }
+        if leaves && self.reads_dates {
+            self.changed(Read::Reached(world.log[at].date()));
         }
         match world.touch(at) {
             Touch::Value(_) if self.nodes.is_empty() => {}
@@ -334,6 +341,7 @@ impl<H: Host> Graph<H> {
         for &read in reads {
             self.readers.insert(read, id);
             self.reads_members |= matches!(read, Read::Members(_));
+            self.reads_dates |= matches!(read, Read::Reached(_));
             self.reads_everything |= read == Read::Everything;
         }
         true

@@ -4,7 +4,7 @@
 //! The reads of all frames are in one buffer, which backtracking leaves alone. A rule whose
 //! outcome is not remembered leaves its reads there, and so they count for the rule that asked.
 
-use super::super::{Event, ObjectId, SlotId, TermId, Value, View, World};
+use super::super::{Date, Event, ObjectId, SlotId, TermId, Value, View, World};
 use super::graph::{NodeId, Outcome, Read, Role, State};
 use super::rules::next_ticket;
 use super::{Key, Reader};
@@ -113,7 +113,7 @@ impl<H: Host> World<H> {
 
     /// A running rule reads a version that may not be the current one.
     #[cold]
-    pub(in super::super) fn note_version(&mut self, slot: SlotId, value: Value) {
+    pub fn note_version(&mut self, slot: SlotId, value: Value) {
         match value {
             Value::Term(id) if value != self.value(slot) && !self.is_certain(id) => {
                 self.recorder.note_unsure(id, true)
@@ -156,6 +156,17 @@ impl<H: Host> World<H> {
     pub fn note_everything(&mut self) {
         if self.is_recording() {
             self.note(Read::Everything);
+        }
+    }
+
+    /// A running rule asks about a date, which is an answer only once the clock is there.
+    #[inline]
+    pub fn note_date(&mut self, date: i64) {
+        match Date::try_from(date) {
+            Ok(date) if self.is_recording() && date > self.horizon() => {
+                self.note(if date > self.now() { Read::Everything } else { Read::Reached(date) })
+            }
+            _ => {}
         }
     }
 
@@ -393,7 +404,7 @@ impl<H: Host> World<H> {
             for at in 0..graph[id].reads.len() {
                 match graph[id].reads[at] {
                     Read::Slot(slot) => self.attribute(slot).watch(),
-                    Read::Object(_) => {}
+                    Read::Object(_) | Read::Reached(_) => {}
                     Read::Node(below) => {
                         let was_vital = std::mem::replace(&mut graph[below].is_vital, true);
                         work.extend((!was_vital).then_some(below));
