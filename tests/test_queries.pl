@@ -3,6 +3,8 @@
 :- use_module(library(oolong)).
 :- use_module(library(apply)).
 :- use_module(library(lists)).
+:- use_module(library(pairs)).
+:- use_module(library(random)).
 :- use_module(library(yall)).
 :- use_module(support).
 :- if(exists_source(library(json))).
@@ -45,6 +47,29 @@ inferences(Goal, Count) :-
     once(Goal),
     statistics(inferences, After),
     Count is After-Before.
+
+best_open(Client, Order) :-
+    #order <- find(Order, [status = open, client = Client, descending(total)]).
+
+scanned_best_open(Client, Orders) :-
+    findall(Total-O, ( #order <- instance(O), O <- (getval(total, Total), getval(status, open), getval(client, Client)) ),
+            Pairs),
+    sort(1, @>=, Pairs, Sorted),
+    pairs_values(Sorted, Orders).
+
+% Each step pays the best open order, and then perhaps changes another one.
+trade(Clients, Orders, Step) :-
+    Clients = [Client|_],
+    scanned_best_open(Client, Expected),
+    answers(O, best_open(Client, O), Expected),
+    forall(Expected = [Best|_], answers(O, once(best_open(Client, O)), [Best])),
+    ( Expected = [First|_] -> First <- pay ; true ),
+    random_member(Order, Orders),
+    random_member(Other, Clients),
+    random_member(Change, [ setval(status, open), setval(status, _), delete(status), setval(client, Other),
+                            delete(client), setval(total, Step), getval(client, Other), getval(status, paid)
+                          ]),
+    ignore(Order <- Change).
 
 :- begin_tests(find).
 
@@ -117,6 +142,17 @@ test(values_that_were_bound_late_stop_being_scanned) :-
     numlist(1, 2000, Totals),
     foldl([N, _, Count]>>inferences(#order <- find(_, [total = N]), Count), Totals, 0, Last),
     Last < 50.
+test(an_order_among_equal_values_stays_right_as_the_others_pile_up) :-
+    set_random(seed(1)),
+    #customer <- (new(A, []), new(B, [])),
+    numlist(1, 100, Steps),
+    orders(Steps, Orders),
+    maplist({A}/[Order]>>(Order <- setval(client, A)), Orders),
+    world_snapshot(Start),
+    forall(between(1, 2, _), maplist(trade([A, B], Orders), Steps)),
+    maplist(trade([A, B], Orders), Steps),
+    world_restore(Start),
+    maplist(trade([A, B], Orders), Steps).
 test(a_faulty_condition_is_named_though_there_is_no_instance) :-
     raises(#order <- find(_, [totl = 1]), existence_error(attribute, totl)),
     raises(#order <- find(_, [ascending(totl)]), existence_error(attribute, totl)),

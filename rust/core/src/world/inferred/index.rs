@@ -6,6 +6,7 @@
 use super::super::{ObjectId, SlotId, Source, TermId, Value, World};
 use super::bucket::{Bucket, Buckets};
 use super::graph::Read;
+use super::narrow::{passes_filter, Filter};
 use super::{Age, ColumnId, Key, Reader, Touch};
 use crate::catalog::{Column, Topic};
 use crate::schema::Type;
@@ -37,6 +38,8 @@ struct Page {
 pub struct Index {
     pub column: Arc<Column>,
     kind: Kind,
+    /// It leaves out the instances that cannot meet these.
+    pub filter: Filter,
     /// The number of entries that it covers.
     pub len: u32,
     pages: Vec<Option<Box<Page>>>,
@@ -82,11 +85,11 @@ impl Index {
 
     #[inline]
     fn follow_slot<H: Host>(&mut self, world: &World<H>, slot: SlotId) {
-        let matters = match self.column.topic {
+        let matters = |column: &Column| match column.topic {
             Topic::Attribute(name, _) => world.attribute(slot).name == name,
             Topic::Members => self.kind == Kind::References,
         };
-        if matters {
+        if matters(&self.column) || self.filter.iter().any(|it| matters(&it.0)) {
             self.follow_instance(world, world.owner(slot));
         }
     }
@@ -211,6 +214,11 @@ impl<H: Host> World<H> {
 
     #[cold]
     fn add_index(&mut self, column: ColumnId, kind: Kind) -> IndexId {
+        let id = self.build_index(column, kind, Filter::new());
+        *self.known_mut().columns[column.0].1[kind as usize].insert(id)
+    }
+
+    pub(super) fn build_index(&mut self, column: ColumnId, kind: Kind, filter: Filter) -> IndexId {
         let (pages, stale, named, tables, ranked, loose, unset) = Default::default();
         let mut index = Index {
             column: self.known().columns[column.0].0.clone(),
@@ -218,6 +226,7 @@ impl<H: Host> World<H> {
             count: 0,
             is_read: false,
             kind,
+            filter,
             pages,
             stale,
             named,
@@ -233,7 +242,7 @@ impl<H: Host> World<H> {
         let inferred = self.known_mut();
         let id = IndexId(inferred.indexes.len().try_into().expect("few columns are indexed"));
         inferred.indexes.push(index);
-        *inferred.columns[column.0].1[kind as usize].insert(id)
+        id
     }
 
     #[inline(always)]
@@ -352,6 +361,9 @@ fn key_of<H: Host>(
     id: IndexId,
     object: ObjectId,
 ) -> Result<Option<Key>> {
+    if !(reader.indexed(id).filter.is_empty() || passes_filter(reader, id, object)?) {
+        return Ok(None);
+    }
     let index = reader.indexed(id);
     Ok(Some(match (reader.cell(&index.column, object), index.kind) {
         (Cell::NotAMember, _) => return Ok(None),

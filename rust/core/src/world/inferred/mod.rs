@@ -9,6 +9,7 @@ mod bucket;
 mod graph;
 mod index;
 mod key;
+mod narrow;
 mod query;
 mod readers;
 mod recording;
@@ -52,6 +53,7 @@ pub(super) struct Inferred<H: Host> {
     /// Each with its indexes, by [`index::Kind`].
     columns: Vec<(Arc<Column>, [Option<index::IndexId>; 3])>,
     indexes: Vec<Index>,
+    narrow: narrow::Narrow,
     graph: Graph<H>,
     /// The terms that queries had to look at, since the host last settled them.
     glances: usize,
@@ -87,9 +89,9 @@ impl<H: Host> World<H> {
     /// Start afresh under new declarations.
     pub fn adopt(&mut self, catalog: Arc<Catalog>) {
         self.calm = 0;
-        let (topics, columns, indexes, graph, glances) = Default::default();
+        let (topics, columns, indexes, narrow, graph, glances) = Default::default();
         self.inferred =
-            Some(Box::new(Inferred { catalog, topics, columns, indexes, graph, glances }));
+            Some(Box::new(Inferred { catalog, topics, columns, indexes, narrow, graph, glances }));
     }
 
     /// Whether the world stores each named instance. A query or a rule needs that.

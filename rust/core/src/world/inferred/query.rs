@@ -85,6 +85,8 @@ struct Search<'a, R> {
     reader: &'a mut R,
     conditions: &'a [Condition],
     descending: bool,
+    /// The candidates that were no answers.
+    passed: usize,
 }
 
 impl<H: Host> World<H> {
@@ -128,14 +130,16 @@ impl<H: Host> World<H> {
         });
         let (order, has_ties) = (orders.next(), orders.next().is_some());
         let descending = order.is_some_and(|order| order.1);
-        let mut search = Search { reader, conditions, descending };
+        let mut search = Search { reader, conditions, descending, passed: 0 };
         let bucket = search.smallest_bucket()?;
         if let Some((column, _)) = order {
             let driver = search.ordered(column, bucket.as_ref())?;
             let from =
                 after.map(|age| search.rank(column, age).map(|rank| (rank, age))).transpose();
             if let (Some(driver), from) = (driver, from?) {
-                return search.batch(&driver, from, most, has_ties).map(Some);
+                let batch = search.batch(&driver, from, most, has_ties)?;
+                search.reader.note_passed(column, conditions, search.passed);
+                return Ok(Some(batch));
             }
             search.descending = false;
         }
@@ -161,7 +165,7 @@ impl<H: Host> World<H> {
         after: Option<Age>,
         most: usize,
     ) -> Result<Referrers> {
-        let mut search = Search { reader, conditions: &[], descending: false };
+        let mut search = Search { reader, conditions: &[], descending: false, passed: 0 };
         let index = search.fresh(all, Kind::References)?;
         search.note_buckets(index, &key);
         // A rule must learn of each variable that could become a reference.
@@ -313,15 +317,17 @@ impl<H: Host, R: Reader<H, Target = World<H>>> Search<'_, R> {
         column: ColumnId,
         bucket: Option<&(usize, Driver)>,
     ) -> Result<Option<Driver>> {
+        let narrow = self.reader.narrow_index(column, self.conditions);
         // A walk finds a member of the bucket at every count/size steps.
         if let Some(&(size, Driver::Bucket { index, ref key, .. })) = bucket {
-            if size <= FEW || size * size <= self.reader.indexed(index).count {
+            if size <= FEW || narrow.is_none() && size * size <= self.reader.indexed(index).count {
                 self.note_buckets(index, key);
                 let ages = self.reader.ages_under(index, key, true, None, size);
                 return Ok(self.sorted(column, &ages)?.map(Driver::List));
             }
         }
-        let index = self.fresh(column, Kind::Rank)?;
+        let index = narrow.unwrap_or_else(|| self.reader.index_of(column, Kind::Rank));
+        refresh(self.reader, index)?;
         self.reader.note_index(Read::Index(index));
         let loose: Vec<_> = self.reader.indexed(index).loose.iter().copied().collect();
         let range = self.range_in(column, index);
@@ -401,6 +407,7 @@ impl<H: Host, R: Reader<H, Target = World<H>>> Search<'_, R> {
                 self.reader.poll()?;
                 if let Some(object) = self.reader.of_age(candidate.1) {
                     let verdict = self.test(object, met)?;
+                    self.passed += usize::from(verdict == Verdict::No);
                     if verdict != Verdict::No {
                         batch.needs_test |= verdict == Verdict::Perhaps;
                         batch.found.push(object);
