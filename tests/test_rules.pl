@@ -61,6 +61,10 @@
 #double_entry :: mirror(_, New) :- ( count(mirror) ; count(mirror) ), self <- setval(credit, New).
 #double_entry :: balances :- self <- (getval(debit, Debit), getval(credit, Credit)), Debit == Credit.
 
+:- class(#ticket, [attributes([uses=1]), reactions([uses-expire])]).
+
+#ticket :: expire(_, Uses) :- ( Uses == 0 -> self <- deactivate ; true ).
+
 :- class(#meddler, [attributes([n=0]), derived([written, hash_then])]).
 
 #meddler :: written(1) :- self <- setval(n, 1).
@@ -385,6 +389,10 @@ test(it_runs_once_and_invariants_wait_for_it) :-
     A <- (delete(debit), getval(debit, Debit), getval(credit, Credit)),
     var(Debit),
     Debit == Credit.
+test(it_may_deactivate_its_instance, forall(member(Write, [setval(uses, 0), setvalc(uses, 0), setvalc(uses, 0, _)]))) :-
+    #ticket <- new(T, []),
+    T <- Write,
+    \+ #ticket <- instance(_).
 
 :- end_tests(reactions).
 

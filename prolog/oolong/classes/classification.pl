@@ -17,10 +17,15 @@
 */
 
 %!  classify(+Instance) is det.
+%
+%   One that a reaction has just deactivated stays in its class.
 
 classify(Instance) :-
     untraced(reclassify(Instance)).
 
+reclassify(Instance) :-
+    receiver(Instance, instance(_, false, _)),
+    !.
 reclassify(Instance) :-
     active_class(Instance, Class),
     open_world(Instance, _, _),
