@@ -61,9 +61,10 @@
 #double_entry :: mirror(_, New) :- ( count(mirror) ; count(mirror) ), self <- setval(credit, New).
 #double_entry :: balances :- self <- (getval(debit, Debit), getval(credit, Credit)), Debit == Credit.
 
-:- class(#ticket, [attributes([uses=1]), reactions([uses-expire])]).
+:- class(#ticket, [attributes([uses=1]), reactions([uses-expire, uses-look])]).
 
 #ticket :: expire(_, Uses) :- ( Uses == 0 -> self <- deactivate ; true ).
+#ticket :: look(_, Uses) :- count(look), self <- getval(uses, Uses).
 
 :- class(#meddler, [attributes([n=0]), derived([written, hash_then])]).
 
@@ -391,7 +392,8 @@ test(it_runs_once_and_invariants_wait_for_it) :-
     Debit == Credit.
 test(it_may_deactivate_its_instance, forall(member(Write, [setval(uses, 0), setvalc(uses, 0), setvalc(uses, 0, _)]))) :-
     #ticket <- new(T, []),
-    T <- Write,
+    runs(look, T <- setval(uses, 2), 1),
+    runs(look, T <- Write, 0),
     \+ #ticket <- instance(_).
 
 :- end_tests(reactions).

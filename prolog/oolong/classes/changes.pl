@@ -112,7 +112,13 @@ send_each([Name|Names], Instance, Old, New) :-
     Message =.. [Name, Old, New],
     oolong_dispatch:(Instance <- Message),
     !,
-    send_each(Names, Instance, Old, New).
+    ( Names \== [], is_active(Instance) -> send_each(Names, Instance, Old, New) ; true ).
+
+is_active(Instance) :-
+    current_world(World),
+    world_state(World, _, Now, _),
+    instance_state(World, Instance, Now, _, Active, _),
+    Active == true.
 
 %!  take_as_it_is(+World) is det.
 %
