@@ -142,6 +142,22 @@ add_link(Hash, Key, Value, Goal) :-
 declarations_changed :-
     with_mutex(oolong_linker, ( forget_links, forall(retire_code, true) )).
 
+% In SWI-Prolog 10.1.12 the index of a static predicate keeps the clauses that a reload has
+% replaced. Unloading a clause drops the index.
+:- public file_reloaded/0.
+
+file_reloaded :-
+    (   current_prolog_flag(version, Version),
+        Version > 90004
+    ->  forall(( current_predicate(_, oolong_registry:Head), predicate_property(oolong_registry:Head, multifile),
+                 predicate_property(oolong_registry:Head, indexed(_))
+               ),
+               add_static(oolong_registry:(Head :- fail), 'oolong indexes', none)),
+        '$unload_file'('oolong indexes')
+    ;   true
+    ),
+    declarations_changed.
+
 %!  names_added is det.
 %
 %   As declarations_changed/0, where each message that had a method still

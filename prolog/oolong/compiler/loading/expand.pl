@@ -28,7 +28,7 @@ expand(begin_of_file, _, _) :-
     prolog_load_context(reloading, true),
     % What the file declared is gone now, and perhaps for good.
     declarations_changed,
-    initialization(oolong_registry:declarations_changed),
+    initialization(oolong_registry:file_reloaded),
     fail.
 expand(end_of_file, Module, _) :-
     !,
