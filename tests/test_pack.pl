@@ -30,7 +30,11 @@ seeded_cargo(Directory, ['CARGO'=Script, 'CARGO_TARGET_DIR'=target]) :-
     ( getenv('CARGO_TARGET_DIR', Target) -> true ; in_project(target, Target) ),
     directory_file_path(Directory, 'seeded-cargo', Script),
     format(string(Seed), "[ -d target ] || { mkdir target; cp -Rp '~w/swipl-~d' target; }", [Target, Version]),
-    write_text(Script, ["#!/bin/sh", Seed, "exec cargo \"$@\""]),
+    % Optimising our own crates again would be most of the time of all the tests.
+    write_text(Script, [ "#!/bin/sh", Seed,
+                         "exec cargo --config profile.release.package.oolong.opt-level=0 \c
+                                     --config profile.release.package.oolong-core.opt-level=0 \"$@\""
+                       ]),
     chmod(Script, +x).
 
 % A PATH with no cargo, make or compiler.

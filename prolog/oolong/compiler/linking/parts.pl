@@ -97,7 +97,8 @@ system:term_expansion('$oolong part', Source) :-
     !,
     call(Goal, Source).
 
-part_source(Self, Part0, Between, Terms, Bridges, [(:- style_check(-discontiguous))|Source]) :-
+% Stored variables have no names, so a warning about one would be empty, and still count.
+part_source(Self, Part0, Between, Terms, Bridges, [(:- style_check([-discontiguous, -no_effect]))|Source]) :-
     memberchk(_-options(_, Expansion), Terms),
     findall(Selector, tabled_for_each(Self, Terms, Selector), Tabled),
     put_dict(_{self:Self, expansion:Expansion, tabled:Tabled}, Part0, Part),
