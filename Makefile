@@ -51,6 +51,7 @@ bench-large: setup
 
 soak: test-setup
 	@$(PROLOG) -O -g main -t halt bench/soak.pl
+	@$(PROLOG) -g simulation -t halt bench/soak.pl
 	@$(PROLOG) -g main -t halt bench/soak_shared.pl
 
 valgrind: setup

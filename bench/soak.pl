@@ -1,4 +1,4 @@
-:- module(soak, [main/0]).
+:- module(soak, [main/0, simulation/0]).
 :- use_module(library(oolong)).
 :- use_module('../examples/queues').
 :- use_module(library(lists)).
@@ -19,9 +19,15 @@ main :-
     \+ \+ ( write_and_forget(1, 50_000_000, O), O <- getval(n, 50_000_000) ),
     report("50,000,000 writes, forgetting every 100,000"),
     \+ ( between(1, 1_000_000, I), O <- setval(n, I), world_snapshot(_), fail ),
-    report("then 1,000,000 snapshots dropped on failing branches"),
+    report("then 1,000,000 snapshots dropped on failing branches").
+
+%!  simulation is semidet.
+%
+%   For a process of its own, whose peak has nothing that earlier work has left with the allocator.
+
+simulation :-
     simulate([trucks(100_000), garages(2500), events(2_000_000)], _),
-    report("then 2,000,000 events of a queueing simulation with 100,000 trucks").
+    report("2,000,000 events of a queueing simulation with 100,000 trucks").
 
 write_and_forget(I, Last, O) :-
     (   I > Last
