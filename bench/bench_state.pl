@@ -14,7 +14,7 @@
 :- class(#record, [attributes([a:integer=0, b:integer=0, c:atom=none, d:atom=none])]).
 
 :- dynamic count/2, a/2, b/2, c/2, d/2.
-:- public row/1, count_down/3, count_down_optimised/3.
+:- public row/1.
 
 row(row(update, "Read, add 1 and write", ns,
         [ oolong-update(oolong), assoc-update(assoc), hashtable-update(hashtable), assert-update(assert),
@@ -26,10 +26,8 @@ row(row(update, "Read, add 1 and write", ns,
           times_faster('in two runs', assoc), shown('in two runs', 'setarg with history')
         ])).
 row(row(optimise, "Read, add 1 and write", ns,
-        [ 'no flag'-update(oolong), 'its loop'-loop_alone(count_down),
-          optimise-update(optimised), 'its optimised loop'-loop_alone(count_down_optimised)
-        ],
-        [within(net('no flag', 'its loop'), net(optimise, 'its optimised loop'), 1.15)])).
+        ['no flag'-update(plainly), optimise-update(optimised)],
+        [within('no flag', optimise, 1.15)])).
 row(row(many, "Read, add 1 and write", ns,
         [ '1,000,000 objects'-timed_updates(oolong, 1_000_000, 1_000_000),
           '1,000 objects'-timed_updates(oolong, 1000, 1_000_000)
@@ -66,9 +64,8 @@ timed_updates(How, Objects, Updates, Scale, Time) :-
 store(oolong, Keys, Objects) :-
     maplist([_, O]>>(#tally <- new(O, [])), Keys, List),
     Objects =.. [objects|List].
-store(optimised, Keys, Objects) :-
-    store(oolong, Keys, Objects).
-store(parted, Keys, Objects) :-
+store(How, Keys, Objects) :-
+    memberchk(How, [parted, plainly, optimised]),
     store(oolong, Keys, Objects).
 store(assoc, Keys, Assoc) :-
     findall(Key-0, member(Key, Keys), Pairs),
@@ -85,8 +82,7 @@ store(setarg, Keys, Objects) :-
     Objects =.. [objects|List].
 
 stored(oolong, Objects, Key, N) :- arg(Key, Objects, O), O <- getval(n, N).
-stored(optimised, Objects, Key, N) :- stored(oolong, Objects, Key, N).
-stored(parted, Objects, Key, N) :- stored(oolong, Objects, Key, N).
+stored(How, Objects, Key, N) :- memberchk(How, [parted, plainly, optimised]), stored(oolong, Objects, Key, N).
 stored(assoc, Assoc, Key, N) :- get_assoc(Key, Assoc, N).
 stored(hashtable, Table, Key, N) :- ht_get(Table, Key, N).
 stored(assert, _, Key, N) :- count(Key, N).
@@ -94,7 +90,8 @@ stored(history, Objects-_, Key, N) :- stored(setarg, Objects, Key, N).
 stored(setarg, Objects, Key, N) :- arg(Key, Objects, object(N, _, _)).
 
 update(oolong, Steps, Size, Objects, Objects) :- update_objects(Steps, Size, Objects).
-update(optimised, Steps, Size, Objects, Objects) :- update_optimised(Steps, Size, Objects).
+update(plainly, Steps, Size, Objects, Objects) :- update_by(plainly, Steps, Size, Objects).
+update(optimised, Steps, Size, Objects, Objects) :- update_by(optimised, Steps, Size, Objects).
 update(parted, Steps, Size, Objects, Objects) :- update_parted(Steps, Size, Objects).
 update(assoc, Steps, Size, Assoc0, Assoc) :- update_assoc(Steps, Size, Assoc0, Assoc).
 update(hashtable, Steps, Size, Table, Table) :- update_table(Steps, Size, Table).
@@ -176,19 +173,6 @@ update_setarg(I, Size, Objects) :-
     setarg(1, O, New),
     J is I-1,
     update_setarg(J, Size, Objects).
-
-% The loop of update_objects/3, whose arithmetic is the host's own.
-loop_alone(Loop, Scale, Time) :-
-    Steps is 200_000*Scale,
-    functor(Objects, objects, 1000),
-    timed(Steps, call(Loop, Steps, 1000, Objects), Time).
-
-count_down(0, _, _) :- !.
-count_down(I, Size, Objects) :-
-    Key is I mod Size + 1,
-    arg(Key, Objects, _),
-    J is I-1,
-    count_down(J, Size, Objects).
 
 undo(How, Scale, Time) :-
     Steps is 400_000*Scale,
@@ -290,21 +274,19 @@ bytes_in_use(Bytes) :-
     oolong_native:native_memory(Native),
     Bytes is Global+Trail+Native.
 
+% The two sides of the row `optimise` share a loop, so that the host's own arithmetic is the same in both.
+:- set_prolog_flag(optimise, false).
+
+add_one(O) :- O <- getval(n, Old), New is Old+1, O <- setval(n, New).
+
 :- set_prolog_flag(optimise, true).
 
-count_down_optimised(0, _, _) :- !.
-count_down_optimised(I, Size, Objects) :-
-    Key is I mod Size + 1,
-    arg(Key, Objects, _),
-    J is I-1,
-    count_down_optimised(J, Size, Objects).
+add_one_optimised(O) :- O <- getval(n, Old), New is Old+1, O <- setval(n, New).
 
-update_optimised(0, _, _) :- !.
-update_optimised(I, Size, Objects) :-
+update_by(_, 0, _, _) :- !.
+update_by(How, I, Size, Objects) :-
     Key is I mod Size + 1,
     arg(Key, Objects, O),
-    O <- getval(n, Old),
-    New is Old+1,
-    O <- setval(n, New),
+    ( How == plainly -> add_one(O) ; add_one_optimised(O) ),
     J is I-1,
-    update_optimised(J, Size, Objects).
+    update_by(How, J, Size, Objects).

@@ -11,7 +11,6 @@ and call(Closure, Scale, Figure) sets up, measures, and checks its result.
 A target is faster(A, B, Factor), within(A, B, Factor), at_most(A, Figure),
 over the labels. shown(A, B) and times_faster(A, B) give a ratio with no target,
 and mean(Pairs, Factor) is for the geometric mean of the ratios of pairs A-B.
-net(A, B) may stand for a label: it is A's figure less B's.
 
 The rounds are interleaved, and a side's figure is its best: other work
 on the machine only ever adds to a time. They are short and many, so that
@@ -80,10 +79,6 @@ measure(Closure, Scale, Figure) :-
     garbage_collect_clauses,
     garbage_collect_atoms.
 
-best(Samples, net(Whole, Part), Best) :-
-    !,
-    maplist(best(Samples), [Whole, Part], [More, Less]),
-    Best is More-Less.
 best(Samples, Label, Best) :-
     aggregate_all(min(Figure), member(Label-Figure, Samples), Best).
 
